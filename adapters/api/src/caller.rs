@@ -1,0 +1,120 @@
+use std::sync::{Arc, Mutex, PoisonError};
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use secrecy::{ExposeSecret, SecretString};
+use sha2::{Digest, Sha256};
+
+/// A password or token. It cannot be printed by accident.
+#[derive(Clone, Debug, serde::Deserialize)]
+#[serde(from = "String")]
+pub struct Secret(SecretString);
+
+impl Secret {
+    pub fn expose(&self) -> &str {
+        self.0.expose_secret()
+    }
+}
+
+impl From<String> for Secret {
+    fn from(text: String) -> Self {
+        Self(text.into())
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum Credential {
+    #[default]
+    Anonymous,
+    Password {
+        username: String,
+        password: Secret,
+    },
+    Token {
+        username: Option<String>,
+        token: Secret,
+    },
+}
+
+impl Credential {
+    /// Reads the value of a Basic or bearer `Authorization` header.
+    pub fn from_header(value: &str) -> Option<Self> {
+        let (scheme, rest) = value.trim().split_once(' ')?;
+        if scheme.eq_ignore_ascii_case("bearer") {
+            return Some(Self::Token { username: None, token: rest.trim().to_owned().into() });
+        }
+        if !scheme.eq_ignore_ascii_case("basic") {
+            return None;
+        }
+        let pair = String::from_utf8(BASE64_STANDARD.decode(rest.trim()).ok()?).ok()?;
+        let (username, password) = pair.split_once(':')?;
+        Some(Self::Password { username: username.into(), password: password.to_owned().into() })
+    }
+
+    /// The usual `Authorization` header: Basic where there is a user name, else bearer.
+    pub fn to_header(&self) -> Option<Secret> {
+        let secret = self.secret()?.expose();
+        let value = match self.username() {
+            Some(user) => format!("Basic {}", BASE64_STANDARD.encode(format!("{user}:{secret}"))),
+            None => format!("Bearer {secret}"),
+        };
+        Some(value.into())
+    }
+
+    pub fn username(&self) -> Option<&str> {
+        match self {
+            Self::Anonymous => None,
+            Self::Password { username, .. } => Some(username),
+            Self::Token { username, .. } => username.as_deref(),
+        }
+    }
+
+    pub fn is_anonymous(&self) -> bool {
+        matches!(self, Self::Anonymous)
+    }
+
+    /// Tells credentials apart without holding their secrets.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        let header = self.to_header();
+        Sha256::digest(header.as_ref().map_or("", Secret::expose)).into()
+    }
+
+    fn secret(&self) -> Option<&Secret> {
+        match self {
+            Self::Anonymous => None,
+            Self::Password { password: secret, .. } | Self::Token { token: secret, .. } => {
+                Some(secret)
+            }
+        }
+    }
+}
+
+/// In whose name a tool is called.
+#[derive(Clone, Debug, Default)]
+pub struct Caller {
+    pub credential: Credential,
+    calls: Option<Arc<Mutex<Vec<String>>>>,
+}
+
+impl Caller {
+    pub fn new(credential: Credential) -> Self {
+        Self { credential, calls: None }
+    }
+
+    /// From here on, remembers each call made for this caller and its clones.
+    pub fn record_calls(&mut self) {
+        self.calls = Some(Arc::default());
+    }
+
+    pub fn recorded_calls(&self) -> Vec<String> {
+        let calls = self.calls.as_ref();
+        calls
+            .map(|calls| calls.lock().unwrap_or_else(PoisonError::into_inner).clone())
+            .unwrap_or_default()
+    }
+
+    pub(crate) fn note_call(&self, describe: impl FnOnce() -> String) {
+        if let Some(calls) = &self.calls {
+            calls.lock().unwrap_or_else(PoisonError::into_inner).push(describe());
+        }
+    }
+}

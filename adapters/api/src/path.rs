@@ -1,0 +1,65 @@
+use std::fmt;
+use std::str::FromStr;
+
+use jsonpath_rust::parser::errors::JsonPathError;
+use jsonpath_rust::parser::model::JpQuery;
+use jsonpath_rust::parser::parse_json_path;
+use jsonpath_rust::query::js_path_process;
+use serde_json::Value;
+
+use crate::scalar_text;
+
+/// A compiled JSONPath (RFC 9535).
+#[derive(Clone, Debug, serde::Deserialize)]
+#[serde(try_from = "String")]
+pub struct JsonPath {
+    source: String,
+    query: JpQuery,
+}
+
+impl JsonPath {
+    pub fn all<'a>(&self, json: &'a Value) -> Vec<&'a Value> {
+        let matches = js_path_process(&self.query, json).unwrap_or_default();
+        matches.into_iter().map(|found| found.val).collect()
+    }
+
+    pub fn first<'a>(&self, json: &'a Value) -> Option<&'a Value> {
+        self.all(json).into_iter().next()
+    }
+
+    pub fn text(&self, json: &Value) -> Option<String> {
+        scalar_text(self.first(json)?).map(Into::into)
+    }
+}
+
+impl FromStr for JsonPath {
+    type Err = String;
+
+    fn from_str(source: &str) -> Result<Self, String> {
+        let advice = match parse_json_path(source) {
+            Ok(query) => return Ok(Self { source: source.into(), query }),
+            Err(_) if !source.starts_with('$') => format!("start it at the record: `$.{source}`"),
+            Err(JsonPathError::PestError(_)) => {
+                "check its brackets and quotes; paths look like `$.a.b`, `$.list[*]` or \
+                 `$.list[?@.name=='x'].value`"
+                    .into()
+            }
+            Err(other) => other.to_string(),
+        };
+        Err(format!("`{source}` is not a JSONPath; {advice}"))
+    }
+}
+
+impl TryFrom<String> for JsonPath {
+    type Error = String;
+
+    fn try_from(source: String) -> Result<Self, String> {
+        source.parse()
+    }
+}
+
+impl fmt::Display for JsonPath {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.source)
+    }
+}

@@ -1,0 +1,72 @@
+use oslc_bridge_adapter::{Caller, Page, Result, Run};
+use serde_json::Value;
+
+use crate::names::job_path;
+use crate::{Jenkins, not_jenkins};
+
+const PAGE_SIZE: usize = 100;
+
+impl Jenkins {
+    pub(crate) async fn build(
+        &self,
+        caller: &Caller,
+        job: &str,
+        number: u64,
+    ) -> Result<Option<Run>> {
+        let Some(path) = job_path(job) else { return Ok(None) };
+        let path = format!("{path}{number}/");
+        let Some(build) = self.read(caller, &path, &self.build_tree).await? else {
+            return Ok(None);
+        };
+        to_run(job, build).map(Some).ok_or_else(|| not_jenkins(&path))
+    }
+
+    /// Reads `allBuilds`, because `builds` stops at 100 whatever the range.
+    pub(crate) async fn builds(
+        &self,
+        caller: &Caller,
+        job: &str,
+        fields: &str,
+        offset: u64,
+    ) -> Result<Page<Run>> {
+        let gone = Page { slots: Vec::new(), total: None, is_last: true };
+        let Some(path) = job_path(job) else { return Ok(gone) };
+        // Jenkins reports no total, so one build more tells whether the list goes on.
+        let end = offset.saturating_add(PAGE_SIZE as u64 + 1);
+        let tree = format!("allBuilds[{fields}]{{{offset},{end}}}");
+        let Some(mut found) = self.read(caller, &path, &tree).await? else { return Ok(gone) };
+        let Value::Array(builds) = found["allBuilds"].take() else {
+            return Err(not_jenkins(&path));
+        };
+        let is_last = builds.len() <= PAGE_SIZE;
+        let slots: Vec<_> = builds.into_iter().map(|build| to_run(job, build)).collect();
+        if slots.iter().any(Option::is_none) {
+            tracing::warn!(job, "skipping a Jenkins build without a number or a time");
+        }
+        Ok(Page { slots, total: None, is_last })
+    }
+}
+
+pub(crate) fn to_run(job: &str, mut build: Value) -> Option<Run> {
+    let number = build["number"].as_u64()?;
+    let started_millis = build["timestamp"].as_i64()?;
+    build["url"] = format!("{}{number}/", job_path(job)?).into();
+    Some(Run {
+        plan: job.into(),
+        // A job that is made anew counts from 1 again, so the number alone is not for ever.
+        id: format!("{number}-{started_millis}"),
+        sequence: number,
+        ticket: build["queueId"].as_u64().map(|id| id.to_string()),
+        started_millis,
+        // The result can be set while the build still runs, and then only worsens.
+        is_finished: build["building"] != true
+            && build["inProgress"] != true
+            && build["result"].is_string(),
+        record: build.into(),
+    })
+}
+
+pub(crate) fn number_in(run_id: &str) -> Option<u64> {
+    // Jenkins counts builds in 32 bits.
+    run_id.split_once('-')?.0.parse::<i32>().ok()?.try_into().ok()
+}

@@ -1,0 +1,82 @@
+use oslc_bridge_adapter::{Call, Caller, Credential, Error, ErrorKind, Plan, Reply, Result};
+
+use crate::names::{job_path, queue_id_in};
+use crate::{Jenkins, items_within};
+
+impl Jenkins {
+    pub(crate) async fn start(
+        &self,
+        caller: &Caller,
+        plan: &Plan,
+        parameters: &[(String, String)],
+    ) -> Result<String> {
+        let job = plan.record.json();
+        let path = match job_path(&plan.id) {
+            Some(path) if job["buildable"] != false => path,
+            _ => return Err(unbuildable(plan)),
+        };
+        let defined: Vec<_> = items_within(&job["property"], "parameterDefinitions").collect();
+        let action = if defined.is_empty() { "build" } else { "buildWithParameters" };
+        let call = || {
+            let call = Call::post_form(format!("/{path}{action}"), parameters);
+            // Skips the quiet period as "Build Now" does, unless a parameter has that name.
+            let is_taken = defined.iter().any(|definition| definition["name"] == "delay");
+            if is_taken { call } else { call.query("delay", "0sec") }
+        };
+
+        let has_token = matches!(caller.credential, Credential::Token { .. });
+        let mut reply = self.post(caller, call(), !has_token).await?;
+        if reply.status() == 403 && reply.text().to_lowercase().contains("valid crumb") {
+            // Refused before anything ran, so this is no second trigger.
+            reply = self.post(caller, call(), true).await?;
+        }
+        ticket_in(&reply, plan)
+    }
+
+    async fn post(&self, caller: &Caller, mut call: Call, with_crumb: bool) -> Result<Reply> {
+        if with_crumb {
+            call =
+                self.add_crumb(caller, call).await.map_err(|error| error.may_have_acted(false))?;
+        }
+        self.client.send(caller, call.authorize(&caller.credential)).await
+    }
+
+    /// A crumb is bound to the session that it was issued in, so the cookies go with it.
+    async fn add_crumb(&self, caller: &Caller, call: Call) -> Result<Call> {
+        let ask = Call::get("/crumbIssuer/api/json").authorize(&caller.credential);
+        let reply = self.client.send(caller, ask).await?;
+        if reply.status() == 404 {
+            return Ok(call);
+        }
+        let issued = reply.json()?;
+        let (Some(header), Some(crumb)) =
+            (issued["crumbRequestField"].as_str(), issued["crumb"].as_str())
+        else {
+            return Err(reply.nonsense("no crumb"));
+        };
+        let cookies: Vec<_> =
+            reply.headers("set-cookie").filter_map(|cookie| cookie.split(';').next()).collect();
+        let call = call.header(header, crumb.to_owned());
+        Ok(if cookies.is_empty() { call } else { call.header("cookie", cookies.join("; ")) })
+    }
+}
+
+fn ticket_in(reply: &Reply, plan: &Plan) -> Result<String> {
+    let conflict =
+        |why| Err(Error::new(ErrorKind::Conflict, format!("{} was not queued: {why}", plan.id)));
+    match (reply.status(), reply.header("location").and_then(queue_id_in)) {
+        // 303 is a trigger that was merged into an equal one in the queue.
+        (201 | 303, Some(id)) => Ok(id.to_string()),
+        (201 | 303, None) => Err(reply.nonsense("no queue item").may_have_acted(true)),
+        (302, _) => conflict("a plugin vetoed it"),
+        (400, _) => conflict("its parameters have changed; read the plan again"),
+        (404, _) => conflict("it has been deleted"),
+        (409, _) => Err(unbuildable(plan)),
+        _ => Err(reply.error()),
+    }
+}
+
+fn unbuildable(plan: &Plan) -> Error {
+    let message = format!("{} cannot be built: it is disabled, or its branch is gone", plan.id);
+    Error::new(ErrorKind::Conflict, message)
+}

@@ -1,0 +1,159 @@
+//! The requests or results of one provider, for the query engine, and what narrows them.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use futures_util::{StreamExt, TryStreamExt, stream};
+use oslc_bridge_adapter::Plan;
+
+use super::history::History;
+use super::{Builds, PlanList};
+use crate::failure::Result;
+use crate::kind::Kind;
+use crate::query::{
+    Candidate, Collection, Handling, Listed, Part, Query, Scalar, Scan, Term, Trust,
+};
+use crate::rdf::Iri;
+use crate::rdf::vocab::{dcterms, oslc, oslc_auto};
+use crate::route::{Member, RunName, Target};
+use crate::service::{CALLS_AT_ONCE, Found};
+
+#[derive(Clone)]
+pub(super) struct Executions {
+    pub(super) builds: Builds,
+    pub(super) project: Option<String>,
+    pub(super) kind: Kind,
+}
+
+#[async_trait]
+impl Collection for Executions {
+    async fn scan(&self, query: &Query, trust: Trust) -> Result<Scan> {
+        let mut handling = vec![Handling::Bridge; query.terms.len()];
+        let is_ordered = query.is_unordered();
+        let named = query
+            .terms
+            .iter()
+            .enumerate()
+            .find_map(|(index, term)| Some((index, self.names_in(term)?)));
+        let planned = query
+            .terms
+            .iter()
+            .enumerate()
+            .find_map(|(index, term)| Some((index, self.plans_in(term)?)));
+        let narrowing = self.narrowing();
+        if let Some((index, names)) = named {
+            handling[index] = Handling::Narrowed("reading the named runs".into());
+            return Ok(Scan {
+                source: Box::new(self.read_named(names).await?),
+                handling,
+                is_ordered: false,
+                narrowing,
+            });
+        }
+        let (plans, is_restricted) = match planned {
+            Some((index, ids)) => {
+                handling[index] = Handling::Narrowed("listing the named plans only".into());
+                (self.visible_plans(ids).await?, true)
+            }
+            None => (self.builds.plans(&self.project).await?, false),
+        };
+        let source = History::new(
+            self.clone(),
+            (plans, is_restricted),
+            query.cursor.clone().filter(|_| is_ordered),
+            trust,
+        );
+        Ok(Scan { source: Box::new(source), handling, is_ordered, narrowing })
+    }
+}
+
+impl Executions {
+    fn plan_predicate(&self) -> Iri {
+        if self.kind == Kind::Request {
+            oslc_auto::EXECUTES_AUTOMATION_PLAN
+        } else {
+            oslc_auto::REPORTS_ON_AUTOMATION_PLAN
+        }
+    }
+
+    fn narrowing(&self) -> Vec<String> {
+        let request =
+            (self.kind == Kind::Result).then_some(oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST);
+        let predicates = [self.plan_predicate(), dcterms::IDENTIFIER].into_iter().chain(request);
+        predicates
+            .map(|predicate| {
+                self.builds.access.backend.mapping().prefixes.shorten(predicate.as_str())
+            })
+            .collect()
+    }
+
+    /// The bridge's own resources that a term demands a link to.
+    fn linked_in(&self, term: &Term, predicate: &Iri) -> Option<Vec<Member>> {
+        let member = |iri: &Iri| match self.builds.access.backend.site.target_of(iri.as_str())? {
+            Target::Member(member) => Some(member),
+            _ => None,
+        };
+        Some(
+            term.equality(predicate)?
+                .iter()
+                .filter_map(|operand| member(operand.link.as_ref()?))
+                .collect(),
+        )
+    }
+
+    fn names_in(&self, term: &Term) -> Option<Vec<RunName>> {
+        if let Some(operands) = term.equality(&dcterms::IDENTIFIER) {
+            return operands
+                .iter()
+                .map(|operand| operand.text.as_deref().map(RunName::from_identifier))
+                .collect();
+        }
+        let requests =
+            self.linked_in(term, &oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST)?.into_iter();
+        Some(
+            requests
+                .filter_map(
+                    |member| if let Member::Request(name) = member { Some(name) } else { None },
+                )
+                .collect(),
+        )
+    }
+
+    fn plans_in(&self, term: &Term) -> Option<Vec<String>> {
+        let plans = self.linked_in(term, &self.plan_predicate())?.into_iter();
+        Some(
+            plans
+                .filter_map(|member| if let Member::Plan(id) = member { Some(id) } else { None })
+                .collect(),
+        )
+    }
+
+    async fn read_named(&self, mut names: Vec<RunName>) -> Result<Listed> {
+        names.sort_by_key(RunName::identifier);
+        names.dedup();
+        let provider = self.builds.access.backend.site.iri(&Target::Provider(self.project.clone()));
+        let reads: Vec<_> = names.iter().map(|name| self.builds.find(name, self.kind)).collect();
+        let found: Vec<_> = stream::iter(reads).buffered(CALLS_AT_ONCE).try_collect().await?;
+        let candidates = names.iter().zip(found).filter_map(|(name, found)| match found? {
+            Found::Here(resource) if resource.links_to(&oslc::SERVICE_PROVIDER, &provider) => {
+                Some(Candidate {
+                    key: vec![Part::Up(Scalar::Text(name.identifier()))],
+                    offset: 0,
+                    resource,
+                })
+            }
+            _ => None,
+        });
+        Ok(Listed(candidates.collect()))
+    }
+
+    pub(super) async fn visible_plans(&self, mut ids: Vec<String>) -> Result<PlanList> {
+        ids.retain(|id| self.builds.is_in(id, &self.project));
+        ids.sort();
+        ids.dedup();
+        let reads: Vec<_> = ids.iter().map(|id| self.builds.plan(id)).collect();
+        let plans: Vec<Option<Plan>> =
+            stream::iter(reads).buffered(CALLS_AT_ONCE).try_collect().await?;
+        Ok(PlanList(Arc::new(Some(plans.into_iter().flatten().collect()))))
+    }
+}

@@ -1,0 +1,123 @@
+//! Checks posted parameters against a plan's definitions. Tools drop or bend what does not fit, and
+//! then build the wrong thing.
+
+use oxrdf::TermRef;
+
+use crate::config::UnknownParameters;
+use crate::mapping::{Definition, Parameter, ParameterType};
+use crate::rdf::vocab::xsd;
+use crate::rdf::{Datatype, Literal};
+use crate::text::{closest, head};
+
+#[derive(Default)]
+pub(super) struct Inputs {
+    /// For the tool, secrets included.
+    pub(super) sent: Vec<(String, String)>,
+    /// For the store and for consumers.
+    pub(super) kept: Vec<Parameter>,
+    pub(super) warnings: Vec<String>,
+}
+
+/// `given` is sorted by name. The error names every fault.
+pub(super) fn check(
+    given: &[(&str, Option<TermRef>)],
+    definitions: &[Definition],
+    unknown: UnknownParameters,
+) -> Result<Inputs, String> {
+    let (mut inputs, mut faults) = (Inputs::default(), Vec::new());
+    for same in given.chunk_by(|a, b| a.0 == b.0) {
+        let name = same[0].0;
+        match (definitions.iter().any(|definition| definition.name == name), unknown) {
+            (true, _) if same.len() > 1 => {
+                faults.push(format!("the parameter `{name}` is given more than once"))
+            }
+            (true, _) => {}
+            (false, UnknownParameters::Refuse) => faults.push(undefined(name, definitions)),
+            (false, UnknownParameters::Warn) => {
+                inputs.warnings.push(format!("ignored: {}", undefined(name, definitions)))
+            }
+        }
+    }
+    for definition in definitions {
+        let Definition { name, parameter_type, .. } = definition;
+        match read(given.iter().find(|(own, _)| own == name).map(|(_, value)| *value), definition) {
+            Ok(None) => {}
+            Ok(Some(text)) => {
+                let value = (*parameter_type != ParameterType::Secret).then(|| text.clone());
+                inputs.kept.push(Parameter {
+                    name: name.clone(),
+                    datatype: parameter_type.datatype(),
+                    value,
+                });
+                inputs.sent.push((name.clone(), text));
+            }
+            Err(why) => faults.push(format!("the parameter `{name}` {why}")),
+        }
+    }
+    if faults.is_empty() { Ok(inputs) } else { Err(faults.join("; ")) }
+}
+
+/// The text to send. `given` is `Some(None)` for a parameter that is named without a value.
+fn read(given: Option<Option<TermRef>>, definition: &Definition) -> Result<Option<String>, String> {
+    let text = match (given, definition.parameter_type) {
+        (Some(Some(_)), ParameterType::Unsupported) => {
+            return Err("is of a type that cannot be set through OSLC; leave it out".into());
+        }
+        // A saved copy of a request has lost its secrets, and the default is not what was meant.
+        (Some(None), ParameterType::Secret) => {
+            return Err(
+                "is secret and has no rdf:value; give one, or leave it out for the default".into()
+            );
+        }
+        (Some(Some(value)), parameter_type) => Some(text_of(value, parameter_type.datatype())?),
+        (None | Some(None), _) => None,
+    };
+    match text {
+        None if !definition.is_required => Ok(None),
+        Some(text) if !definition.choices.is_empty() && !definition.choices.contains(&text) => {
+            Err(format!("must be one of: {}", definition.choices.join(", ")))
+        }
+        Some(text) if !text.is_empty() || !definition.is_required => Ok(Some(text)),
+        _ => {
+            Err("is required; add an oslc_auto:inputParameter with that oslc:name and an rdf:value"
+                .into())
+        }
+    }
+}
+
+/// Messages leave the value out, since it may be a secret.
+fn text_of(value: TermRef, datatype: Datatype) -> Result<String, String> {
+    let wrong = || format!("must be {}", datatype.noun());
+    match (value, datatype) {
+        (TermRef::NamedNode(uri), Datatype::String) => Ok(uri.as_str().into()),
+        // JSON readers turn 1.10 into 1.1, which would be another version.
+        (TermRef::Literal(literal), Datatype::String)
+            if literal.datatype().as_str() == xsd::DOUBLE.as_str() =>
+        {
+            Err(format!("{}; put the number in quotes", wrong()))
+        }
+        (TermRef::Literal(literal), Datatype::String) => Ok(literal.value().into()),
+        (TermRef::Literal(literal), Datatype::Boolean)
+            if literal.datatype().as_str() == xsd::INTEGER.as_str() =>
+        {
+            Err(wrong())
+        }
+        (TermRef::Literal(literal), _) => Literal::parse(literal.value(), datatype)
+            .map(|valid| valid.lexical().into())
+            .ok_or_else(wrong),
+        _ => Err(wrong()),
+    }
+}
+
+fn undefined(name: &str, definitions: &[Definition]) -> String {
+    let settable = definitions
+        .iter()
+        .filter(|definition| definition.parameter_type != ParameterType::Unsupported);
+    let names: Vec<_> = settable.map(|definition| definition.name.as_str()).collect();
+    let name = head(name, 100);
+    let hint = closest(name, names.iter().copied())
+        .map(|meant| format!("did you mean `{meant}`? "))
+        .unwrap_or_default();
+    let defined = if names.is_empty() { "none".into() } else { names.join(", ") };
+    format!("the plan has no parameter `{name}` ({hint}it defines: {defined})")
+}

@@ -1,0 +1,119 @@
+//! Finds the automation request in a posted graph.
+
+use std::collections::{BTreeSet, HashSet};
+
+use oxrdf::{Graph, NamedNodeRef, NamedOrBlankNodeRef, TermRef};
+
+use crate::rdf::vocab::{dcterms, oslc, oslc_auto, rdf};
+use crate::rdf::{Iri, Prefixes, Xhtml};
+
+/// What is read, and what a saved copy of a request holds besides.
+const EXPECTED: [Iri; 13] = [
+    oslc_auto::EXECUTES_AUTOMATION_PLAN,
+    oslc_auto::INPUT_PARAMETER,
+    oslc_auto::STATE,
+    oslc::NAME,
+    oslc::INSTANCE_SHAPE,
+    oslc::SERVICE_PROVIDER,
+    rdf::TYPE,
+    rdf::VALUE,
+    dcterms::TITLE,
+    dcterms::DESCRIPTION,
+    dcterms::IDENTIFIER,
+    dcterms::CREATED,
+    dcterms::MODIFIED,
+];
+
+pub(super) struct Posted<'a> {
+    pub(super) plan: &'a str,
+    pub(super) title: Option<Xhtml>,
+    pub(super) description: Option<Xhtml>,
+    /// By name.
+    pub(super) inputs: Vec<(&'a str, Option<TermRef<'a>>)>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl<'a> Posted<'a> {
+    pub(super) fn find(graph: &'a Graph, prefixes: &Prefixes) -> Result<Self, String> {
+        let typed = graph
+            .subjects_for_predicate_object(node(&rdf::TYPE), node(&oslc_auto::AUTOMATION_REQUEST))
+            .collect::<Vec<_>>();
+        let linked = graph
+            .triples_for_predicate(node(&oslc_auto::EXECUTES_AUTOMATION_PLAN))
+            .map(|triple| triple.subject)
+            .collect::<Vec<_>>();
+        let requests: Vec<_> =
+            typed.into_iter().chain(linked).collect::<HashSet<_>>().into_iter().collect();
+        let request = match requests[..] {
+            [only] => only,
+            [] => return Err("the body holds no oslc_auto:AutomationRequest; the creation factory's shape describes one".into()),
+            _ => return Err("the body holds several automation requests; post them one by one".into()),
+        };
+        let one = |subject, predicate: &Iri| {
+            let mut values = graph.objects_for_subject_predicate(subject, node(predicate));
+            match (values.next(), values.next()) {
+                (value, None) => Ok(value),
+                _ => Err(format!(
+                    "{} has several values; give it one",
+                    prefixes.shorten(predicate.as_str())
+                )),
+            }
+        };
+        let Some(TermRef::NamedNode(plan)) = one(request, &oslc_auto::EXECUTES_AUTOMATION_PLAN)?
+        else {
+            return Err("oslc_auto:executesAutomationPlan must link to the URI of a plan; query the provider's plans for one".into());
+        };
+
+        let mut inputs = Vec::new();
+        for parameter in
+            graph.objects_for_subject_predicate(request, node(&oslc_auto::INPUT_PARAMETER))
+        {
+            let nameless =
+                "each oslc_auto:inputParameter is a resource with an oslc:name and an rdf:value";
+            let parameter = subject(parameter).ok_or(nameless)?;
+            let Some(TermRef::Literal(name)) = one(parameter, &oslc::NAME)? else {
+                return Err(nameless.into());
+            };
+            inputs.push((name.value(), one(parameter, &rdf::VALUE)?));
+        }
+        inputs.sort_by_key(|(name, _)| *name);
+
+        let predicates: BTreeSet<_> =
+            graph.iter().map(|triple| triple.predicate.as_str()).collect();
+        let ignored = predicates
+            .into_iter()
+            .filter(|predicate| EXPECTED.iter().all(|known| known.as_str() != *predicate));
+        Ok(Self {
+            plan: plan.as_str(),
+            title: one(request, &dcterms::TITLE)?.and_then(rich_text),
+            description: one(request, &dcterms::DESCRIPTION)?.and_then(rich_text),
+            inputs,
+            warnings: ignored
+                .map(|predicate| format!("{} was ignored", prefixes.shorten(predicate)))
+                .collect(),
+        })
+    }
+}
+
+fn node(iri: &Iri) -> NamedNodeRef<'_> {
+    NamedNodeRef::new_unchecked(iri.as_str())
+}
+
+fn subject(term: TermRef) -> Option<NamedOrBlankNodeRef> {
+    match term {
+        TermRef::NamedNode(named) => Some(named.into()),
+        TermRef::BlankNode(blank) => Some(blank.into()),
+        TermRef::Literal(_) => None,
+    }
+}
+
+fn rich_text(term: TermRef) -> Option<Xhtml> {
+    match term {
+        TermRef::Literal(literal) if literal.value().trim().is_empty() => None,
+        TermRef::Literal(literal) if literal.datatype() == node(&rdf::XML_LITERAL) => {
+            Some(Xhtml::from_html(literal.value()))
+        }
+        TermRef::Literal(literal) => Some(Xhtml::from_text(literal.value())),
+        _ => None,
+    }
+}

@@ -1,0 +1,219 @@
+//! The running bridge: its backends, and what they share.
+
+use std::sync::Arc;
+
+use oslc_bridge_adapter::{self as adapter, Caller, Client, Credential, ErrorKind, Record};
+use tokio::sync::Notify;
+
+use crate::adapters::Adapter;
+use crate::cache::{Cache, Cacheable, Key, Read};
+use crate::config::{BackendSettings, Callers, QueryLimits, Settings};
+use crate::failure::{Failure, Result};
+use crate::kind::Kind;
+use crate::mapping::Mapping;
+use crate::rdf::vocab::oslc;
+use crate::rdf::{Resource, Value, Values};
+use crate::route::{Base, Member, ShapeUse, Site, Target};
+use crate::store::Store;
+use crate::yaml::Faults;
+
+pub struct Bridge {
+    pub base: Base,
+    pub backends: Vec<Arc<Backend>>,
+    pub store: Store,
+    pub limits: QueryLimits,
+    cache: Cache,
+}
+
+pub struct Backend {
+    pub settings: BackendSettings,
+    pub adapter: Adapter,
+    pub site: Site,
+    /// Rung when there is a new request to follow.
+    pub doorbell: Notify,
+}
+
+/// One caller's way to one backend.
+#[derive(Clone)]
+pub struct Access {
+    pub bridge: Arc<Bridge>,
+    pub backend: Arc<Backend>,
+    pub caller: Caller,
+    is_callers_own: bool,
+}
+
+impl Bridge {
+    pub fn new(
+        settings: Settings,
+        base: Base,
+        store: Store,
+    ) -> std::result::Result<Arc<Self>, String> {
+        let backends = settings
+            .backends
+            .into_iter()
+            .map(|settings| Backend::new(settings, &base).map(Arc::new));
+        let backends = backends.collect::<std::result::Result<_, _>>()?;
+        Ok(Arc::new(Self {
+            base,
+            backends,
+            store,
+            limits: settings.query,
+            cache: Cache::new(settings.cache_bytes),
+        }))
+    }
+
+    /// For commands that serve nothing. It leaves the store of the settings alone.
+    pub async fn offline(settings: Settings) -> std::result::Result<Arc<Self>, String> {
+        let url = settings.public_url.clone().map_or_else(|| "http://bridge.example".parse(), Ok);
+        let base = Base::new(&url.map_err(|error| error.to_string())?);
+        Self::new(settings, base, Store::open(None).await?)
+    }
+
+    pub fn backend(&self, name: &str) -> Option<&Arc<Backend>> {
+        self.backends.iter().find(|backend| backend.settings.name == name)
+    }
+
+    /// For the bridge's own work, and for callers of a backend that is shared.
+    pub fn own_access(self: &Arc<Self>, backend: &Arc<Backend>) -> Access {
+        let caller = Caller::new(backend.settings.credential.clone());
+        Access { bridge: self.clone(), backend: backend.clone(), caller, is_callers_own: false }
+    }
+
+    /// `presented` is the credential that came with a request addressed to this backend.
+    pub fn access(
+        self: &Arc<Self>,
+        backend: &Arc<Backend>,
+        presented: Option<Credential>,
+    ) -> Result<Access> {
+        let shared = self.own_access(backend);
+        match (backend.settings.callers, presented) {
+            (Callers::Shared, _) => Ok(shared),
+            (Callers::Passthrough, Some(own)) => {
+                Ok(Access { caller: Caller::new(own), is_callers_own: true, ..shared })
+            }
+            (Callers::Passthrough, None) => {
+                let BackendSettings { name, mapping, .. } = &backend.settings;
+                let message = format!(
+                    "backend `{name}` needs your own credentials for {}, as Basic or a bearer token",
+                    mapping.title
+                );
+                Err(Failure::Unauthenticated { realm: name.clone(), message })
+            }
+        }
+    }
+}
+
+impl Backend {
+    pub fn new(settings: BackendSettings, base: &Base) -> std::result::Result<Self, String> {
+        let client = Client::new(settings.url.clone(), settings.timeout);
+        let client = client.map_err(|error| format!("backend `{}`: {error}", settings.name))?;
+        Ok(Self {
+            adapter: settings.mapping.adapter.build(client),
+            site: Site::new(base, &settings.name, settings.web_url.clone()),
+            doorbell: Notify::new(),
+            settings,
+        })
+    }
+
+    pub fn mapping(&self) -> &Mapping {
+        &self.settings.mapping
+    }
+
+    /// One for each service provider, where the settings alone tell. `None` in the list is a whole
+    /// build server.
+    pub fn configured_projects(&self) -> Option<Vec<Option<String>>> {
+        match (&self.settings.projects, &self.adapter) {
+            (Some(projects), _) => Some(projects.iter().cloned().map(Some).collect()),
+            (None, Adapter::BuildServer(_)) => Some(vec![None]),
+            (None, Adapter::Tracker(_)) => None,
+        }
+    }
+
+    /// Warns of what the mapping cannot make sense of in a real record.
+    pub fn inspect(&self, kind: Kind, record: &Record, faults: &Faults) {
+        self.mapping().class(kind).describe_with_warnings(record, &self.site, faults);
+    }
+
+    /// Gives a resource its URI, its shape and the providers that serve it.
+    pub fn publish(
+        &self,
+        mut resource: Resource,
+        member: Member,
+        projects: Vec<Option<String>>,
+    ) -> Resource {
+        let kind = member.kind();
+        resource.id = Some(self.site.member(member));
+        let providers =
+            projects.into_iter().map(|project| self.site.iri(&Target::Provider(project)).into());
+        let providers = match <[Value; 1]>::try_from(providers.collect::<Vec<_>>()) {
+            Ok([only]) => Values::One(only),
+            Err(others) => Values::Many(others),
+        };
+        resource.set(oslc::SERVICE_PROVIDER, providers);
+        resource.with(oslc::INSTANCE_SHAPE, self.site.iri(&Target::Shape(kind, ShapeUse::Instance)))
+    }
+}
+
+impl Access {
+    pub fn name(&self) -> &str {
+        &self.backend.settings.name
+    }
+
+    pub async fn cached<T: Cacheable>(
+        &self,
+        read: Read,
+        load: impl Future<Output = adapter::Result<T>>,
+    ) -> Result<Arc<T>> {
+        let cached = self.bridge.cache.get(self.key(read), self.backend.settings.ttl, load);
+        cached.await.map_err(|error| self.failure(error))
+    }
+
+    /// Like [`Self::cached`], for the pages of a scan. A long scan would push all else out of the
+    /// cache, so only its first pages are kept.
+    pub async fn scanned<T: Cacheable>(
+        &self,
+        pages_read: usize,
+        read: Read,
+        load: impl Future<Output = adapter::Result<T>>,
+    ) -> Result<Arc<T>> {
+        const CACHED_PAGES: usize = 20;
+        match pages_read < CACHED_PAGES {
+            true => self.cached(read, load).await,
+            false => load.await.map(Arc::new).map_err(|error| self.failure(error)),
+        }
+    }
+
+    pub async fn forget(&self, read: Read) {
+        self.bridge.cache.forget(&self.key(read)).await;
+    }
+
+    /// A refused credential is the caller's business only if it is the caller's own.
+    pub fn failure(&self, error: adapter::Error) -> Failure {
+        let (kind, backend) = (error.kind, self.name().to_owned());
+        let failure = Failure::Tool { backend: backend.clone(), error };
+        match kind {
+            ErrorKind::Unauthenticated if self.is_callers_own => {
+                Failure::Unauthenticated { realm: backend, message: failure.to_string() }
+            }
+            ErrorKind::Forbidden if self.is_callers_own => Failure::Forbidden(failure.to_string()),
+            _ => failure,
+        }
+    }
+
+    pub fn no_such_project(&self, project: Option<&str>) -> Failure {
+        Failure::NotFound(match project {
+            Some(project) => format!(
+                "backend `{}` serves no project `{project}`, or the account cannot see it; the catalog lists the providers",
+                self.name()
+            ),
+            None => format!(
+                "backend `{}` has a provider for each project; the catalog lists them",
+                self.name()
+            ),
+        })
+    }
+
+    fn key(&self, read: Read) -> Key {
+        Key { backend: self.name().into(), credential: self.caller.credential.fingerprint(), read }
+    }
+}

@@ -1,0 +1,7 @@
+# Jenkins requires no parameter, so a team that wants one enforced says so in an overlay.
+version: 1
+extends: jenkins
+title: Jenkins (simulated)
+plan:
+  parameters:
+    required: { from: $.name, values: { VERSION: true } }

@@ -1,0 +1,107 @@
+//! The commands.
+
+mod check;
+mod demo;
+mod map;
+mod serve;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::Parser;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use crate::config::Listen;
+
+/// The text for standard error, if the command failed.
+type Outcome = Result<(), String>;
+
+/// Serves build servers and issue trackers as OSLC providers
+#[derive(Parser)]
+#[command(version)]
+enum Command {
+    /// Serve simulated tools: no set-up, no login, nothing left on disk
+    Demo {
+        /// The address to listen on
+        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080")]
+        listen: Listen,
+    },
+    /// Serve the tools that a settings file names
+    Serve {
+        /// The settings file
+        #[arg(long, value_name = "FILE", default_value = "bridge.yaml")]
+        config: PathBuf,
+    },
+    /// Report every fault in the settings and mappings, run the mappings' tests, and try each tool
+    Check {
+        /// The settings file
+        #[arg(long, value_name = "FILE", default_value = "bridge.yaml")]
+        config: PathBuf,
+        /// Do not call the tools
+        #[arg(long)]
+        offline: bool,
+    },
+    /// Print as Turtle what a mapping makes of one native JSON record
+    Map {
+        /// A built-in name, or the path of a mapping file
+        mapping: String,
+        /// What the record is
+        #[arg(value_parser = crate::mapping::KINDS.map(|(key, _)| key))]
+        kind: String,
+        /// The record, or - for standard input
+        file: PathBuf,
+    },
+}
+
+/// Runs the command that the process was started with.
+pub fn run() -> ExitCode {
+    let command = Command::parse();
+    start_logging();
+    let runtime = tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"));
+    let outcome = runtime.and_then(|runtime| match command {
+        Command::Demo { listen } => runtime.block_on(demo::run(listen)),
+        Command::Serve { config } => runtime.block_on(serve::run(&config)),
+        Command::Check { config, offline } => runtime.block_on(check::run(&config, offline)),
+        Command::Map { mapping, kind, file } => runtime.block_on(map::run(&mapping, &kind, &file)),
+    });
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(message) => {
+            complain(&format!("error: {message}\n"));
+            ExitCode::FAILURE
+        }
+    }
+}
+
+/// `RUST_LOG` takes a level, or a list such as `info,oslc_bridge=debug`.
+fn start_logging() {
+    let chosen = std::env::var("RUST_LOG")
+        .ok()
+        .filter(|text| !text.is_empty())
+        .and_then(|text| text.parse().ok());
+    let filter = chosen.unwrap_or_else(|| {
+        Targets::new().with_default(Level::ERROR).with_target("oslc_bridge", Level::INFO)
+    });
+    let lines = tracing_subscriber::fmt::layer()
+        .with_target(false)
+        .log_internal_errors(false)
+        .with_writer(std::io::stderr);
+    tracing_subscriber::registry().with(lines).with(filter).init();
+}
+
+/// Unlike `print!`, does not panic when the reader has gone, as `head` does.
+fn say(text: &str) {
+    let mut out = std::io::stdout();
+    _ = out.write_all(text.as_bytes()).and_then(|()| out.flush());
+}
+
+fn complain(text: &str) {
+    _ = std::io::stderr().write_all(text.as_bytes());
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,80 @@
+use std::net::{Ipv4Addr, SocketAddr};
+use std::str::FromStr;
+
+use url::Url;
+
+use crate::rdf::Iri;
+
+/// An address to listen on.
+#[derive(Clone, Debug, serde::Deserialize)]
+#[serde(try_from = "String")]
+pub struct Listen {
+    pub address: SocketAddr,
+    /// It was written as `localhost`, so URIs say that too.
+    is_named: bool,
+}
+
+impl Listen {
+    pub fn is_loopback(&self) -> bool {
+        self.address.ip().is_loopback()
+    }
+
+    /// The URL at which a client on this machine reaches the socket that was `bound`.
+    pub fn url(&self, bound: SocketAddr) -> Result<Url, url::ParseError> {
+        match self.is_named || bound.ip().is_unspecified() {
+            true => format!("http://localhost:{}", bound.port()).parse(),
+            false => format!("http://{bound}").parse(),
+        }
+    }
+}
+
+impl Default for Listen {
+    fn default() -> Self {
+        Self { address: (Ipv4Addr::LOCALHOST, 8080).into(), is_named: false }
+    }
+}
+
+impl FromStr for Listen {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let port = text.trim().strip_prefix("localhost:");
+        let address =
+            port.map_or_else(|| text.trim().parse(), |port| format!("127.0.0.1:{port}").parse());
+        let address =
+            address.map_err(|_| "expected an IP address and a port, such as 127.0.0.1:8080")?;
+        Ok(Self { address, is_named: port.is_some() })
+    }
+}
+
+impl TryFrom<String> for Listen {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// An HTTP URL that paths can be added to. It ends in a slash.
+#[derive(serde::Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct WebUrl(pub(super) Url);
+
+impl TryFrom<String> for WebUrl {
+    type Error = &'static str;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        let url = Url::parse(&text).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
+        let mut url = url.ok_or("expected a URL that starts with http:// or https://")?;
+        if !url.username().is_empty() || url.password().is_some() {
+            return Err("a URL must not hold a user or password; give them under `credentials`");
+        }
+        if url.query().is_some() || url.fragment().is_some() {
+            return Err("a base URL has no `?` or `#`; remove that part");
+        }
+        url.set_path(&format!("{}/", url.path().trim_end_matches('/')));
+        Iri::parse(url.as_str())
+            .map(|_| Self(url))
+            .ok_or("holds a character that URIs cannot; percent-encode it")
+    }
+}

@@ -1,0 +1,154 @@
+use std::path::Path;
+use std::time::Duration;
+
+use oslc_bridge_adapter::Credential;
+use serde::Deserialize;
+use url::Url;
+
+use super::address::WebUrl;
+use super::credentials::CredentialsFile;
+use crate::kind::Domain;
+use crate::mapping::Mapping;
+use crate::units::Span;
+use crate::yaml::{Faults, Place};
+
+#[derive(Debug)]
+pub struct BackendSettings {
+    pub name: String,
+    pub mapping: Mapping,
+    pub url: Url,
+    pub web_url: Url,
+    pub credential: Credential,
+    pub callers: Callers,
+    /// Without them, all that the tool shows.
+    pub projects: Option<Vec<String>>,
+    pub ttl: Duration,
+    pub timeout: Duration,
+    pub unknown_parameters: UnknownParameters,
+}
+
+/// Whose credential the tool sees for a caller's request.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Callers {
+    /// The backend's own.
+    #[default]
+    Shared,
+    Passthrough,
+}
+
+/// What happens to a posted parameter that the plan does not define.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum UnknownParameters {
+    #[default]
+    Refuse,
+    Warn,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BackendFile {
+    mapping: Option<String>,
+    url: Option<WebUrl>,
+    web_url: Option<WebUrl>,
+    credentials: Option<CredentialsFile>,
+    #[serde(default)]
+    callers: Callers,
+    projects: Option<Vec<String>>,
+    #[serde(default)]
+    cache: CacheFile,
+    timeout: Option<Span>,
+    #[serde(default)]
+    unknown_parameters: UnknownParameters,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CacheFile {
+    ttl: Option<Span>,
+}
+
+impl BackendSettings {
+    /// An anonymous backend with the defaults.
+    pub fn new(name: &str, mapping: Mapping, url: Url) -> Self {
+        Self {
+            name: name.into(),
+            mapping,
+            web_url: url.clone(),
+            url,
+            credential: Credential::Anonymous,
+            callers: Callers::default(),
+            projects: None,
+            ttl: Duration::from_secs(30),
+            timeout: Duration::from_secs(30),
+            unknown_parameters: UnknownParameters::default(),
+        }
+    }
+
+    pub(super) fn compile(
+        name: &str,
+        place: &Place,
+        folder: &Path,
+        faults: &Faults,
+    ) -> Option<Self> {
+        if name.is_empty()
+            || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
+        {
+            place.error("this name goes into URIs; use letters, digits, `-` and `_` only");
+        }
+        let file: BackendFile = place.read()?;
+        // Neither is required by its type, so that the lack of one hides no other fault.
+        place.require("mapping", "a built-in name or a file");
+        place.require("url", "the tool's address");
+        let mapping = file
+            .mapping
+            .and_then(|name| Mapping::load(&name, folder, place.at("mapping").spot(), faults));
+        let credential =
+            file.credentials.and_then(|written| written.compile(&place.at("credentials"), folder));
+        let projects =
+            file.projects.and_then(|projects| place.at("projects").ok(tidy_projects(&projects)));
+        if file.timeout.is_some_and(|timeout| timeout.0.is_zero()) {
+            place
+                .at("timeout")
+                .error("no call can be answered in no time; give a duration such as 30s");
+        }
+
+        let (mapping, credential) = (mapping?, credential.unwrap_or_default());
+        place.at("credentials").ok(mapping.adapter.check_credential(&credential));
+        if mapping.domain == Domain::Automation
+            && file.callers == Callers::Passthrough
+            && credential.is_anonymous()
+        {
+            place.at("callers").warning(
+                "builds are followed anonymously; add `credentials` unless anyone may read them",
+            );
+        }
+        let defaults = Self::new(name, mapping, file.url?.0);
+        Some(Self {
+            web_url: file.web_url.map_or(defaults.web_url, |url| url.0),
+            credential,
+            callers: file.callers,
+            projects,
+            ttl: file.cache.ttl.map_or(defaults.ttl, |ttl| ttl.0),
+            timeout: file.timeout.map_or(defaults.timeout, |timeout| timeout.0),
+            unknown_parameters: file.unknown_parameters,
+            ..defaults
+        })
+    }
+}
+
+fn tidy_projects(written: &[String]) -> Result<Vec<String>, String> {
+    let projects: Vec<String> =
+        written.iter().map(|name| name.trim().trim_matches('/').into()).collect();
+    if projects.is_empty() || projects.iter().any(String::is_empty) {
+        return Err(
+            "names no project, so nothing would be served; leave `projects` out to serve all"
+                .into(),
+        );
+    }
+    match projects.iter().enumerate().find(|(index, name)| projects[..*index].contains(name)) {
+        Some((_, name)) => Err(format!("`{name}` is listed twice; remove one")),
+        None => Ok(projects),
+    }
+}

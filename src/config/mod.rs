@@ -1,0 +1,130 @@
+//! Settings, checked once into a form that cannot be wrong.
+
+mod address;
+mod backend;
+mod credentials;
+mod environment;
+
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+
+use indexmap::IndexMap;
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use url::Url;
+
+pub use address::Listen;
+pub use backend::{BackendSettings, Callers, UnknownParameters};
+
+use crate::units::Size;
+use crate::yaml::{Faults, Node, Place};
+use address::WebUrl;
+
+const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+
+#[derive(Debug)]
+pub struct Settings {
+    pub listen: Listen,
+    /// Without one, the address that is listened on.
+    pub public_url: Option<Url>,
+    /// Without one, the store is in memory.
+    pub store: Option<PathBuf>,
+    pub cache_bytes: u64,
+    pub query: QueryLimits,
+    pub backends: Vec<BackendSettings>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct QueryLimits {
+    /// The most members in one answer.
+    pub max_members: NonZeroU32,
+    /// The most records that are read for one answer.
+    pub max_scanned: NonZeroU32,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SettingsFile {
+    #[serde(rename = "version")]
+    _version: Option<IgnoredAny>,
+    #[serde(default)]
+    listen: Listen,
+    public_url: Option<WebUrl>,
+    store: Option<String>,
+    #[serde(default)]
+    cache: CacheFile,
+    #[serde(default)]
+    query: QueryLimits,
+    backends: IndexMap<String, IgnoredAny>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CacheFile {
+    size: Option<Size>,
+}
+
+impl Default for QueryLimits {
+    fn default() -> Self {
+        let limit = |number| NonZeroU32::new(number).unwrap_or(NonZeroU32::MIN);
+        Self { max_members: limit(10_000), max_scanned: limit(200_000) }
+    }
+}
+
+impl Settings {
+    /// The defaults, with a store in memory.
+    pub fn new(listen: Listen, backends: Vec<BackendSettings>) -> Self {
+        let (cache_bytes, query) = (DEFAULT_CACHE_BYTES, QueryLimits::default());
+        Self { listen, public_url: None, store: None, cache_bytes, query, backends }
+    }
+
+    /// Gives what could be read. It is whole only if `faults` has no errors afterwards.
+    pub fn load(path: &Path, faults: &Faults) -> Option<Self> {
+        let mut tree = Node::load(path, faults)?;
+        tree.rewrite(faults, &|text| environment::expand(text, |name| std::env::var(name).ok()));
+        let root = Place::root(&tree, faults);
+        root.require_version(1);
+        let file: SettingsFile = root.read()?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+
+        if !file.listen.is_loopback() {
+            if !root.at("public_url").is_set() {
+                root.at("listen").error("is not loopback, so add `public_url`: the address at which clients reach the bridge");
+            }
+            root.at("listen").warning(
+                "the bridge has no sign-in: whoever reaches this address acts with its credentials",
+            );
+        }
+        if file.backends.is_empty() {
+            root.at("backends").error("is empty; add a name with a `mapping` and a `url` under it");
+        }
+        let backend = |name: &String| {
+            BackendSettings::compile(name, &root.at("backends").at(name), folder, faults)
+        };
+        let store = store_path(file.store.as_deref().unwrap_or("bridge.db"), folder);
+        Some(Self {
+            listen: file.listen,
+            public_url: file.public_url.map(|url| url.0),
+            store: root.at("store").ok(store),
+            cache_bytes: file.cache.size.map_or(DEFAULT_CACHE_BYTES, |size| size.0),
+            query: file.query,
+            backends: file.backends.keys().filter_map(backend).collect(),
+        })
+    }
+}
+
+fn store_path(written: &str, folder: &Path) -> Result<PathBuf, String> {
+    let path = folder.join(written);
+    let missing = path.parent().filter(|parent| !parent.as_os_str().is_empty() && !parent.is_dir());
+    match missing {
+        _ if written.contains("://") => {
+            Err("this version stores in SQLite only; give a file, such as bridge.db".into())
+        }
+        _ if path.is_dir() || written.is_empty() => {
+            Err("is a folder; give a file, such as bridge.db".into())
+        }
+        Some(parent) => Err(format!("the folder {} does not exist; create it", parent.display())),
+        None => Ok(path),
+    }
+}

@@ -1,0 +1,11 @@
+//! How a client that knows only the root services URL finds everything else.
+
+mod catalog;
+mod fields;
+mod provider;
+mod shape;
+
+pub use catalog::{backend_catalog, catalog, publisher, root_services};
+pub use fields::{Field, fields};
+pub use provider::provider;
+pub use shape::{shape, value};

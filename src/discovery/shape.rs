@@ -1,0 +1,86 @@
+//! Resource shapes, and the values that the bridge serves. Both are generated from the mapping.
+
+use super::fields::{Field, Occurs, creation_fields, fields};
+use crate::bridge::Backend;
+use crate::kind::Kind;
+use crate::mapping::ValueType;
+use crate::rdf::vocab::{dcterms, oslc, rdf, rdfs};
+use crate::rdf::{Iri, Resource, Value};
+use crate::route::{ShapeUse, Target};
+
+pub fn shape(backend: &Backend, kind: Kind, shape_use: ShapeUse) -> Option<Resource> {
+    let mapping = backend.mapping();
+    mapping.domain.kinds().contains(&kind).then_some(())?;
+    let id = backend.site.iri(&Target::Shape(kind, shape_use));
+    let property = |field: &Field| {
+        describe_field(field, &id, backend).with(oslc::READ_ONLY, shape_use != ShapeUse::Creation)
+    };
+    let (title, properties) = match shape_use {
+        ShapeUse::Instance => {
+            (kind.title().into(), fields(mapping, kind).iter().map(property).collect())
+        }
+        ShapeUse::Creation if kind == Kind::Request => {
+            ("New automation request".into(), creation_fields().iter().map(property).collect())
+        }
+        ShapeUse::Creation => return None,
+        ShapeUse::QueryResult => {
+            let field = Field {
+                range: Some(kind.class()),
+                ..Field::new(rdfs::MEMBER, "Members", ValueType::Resource, Occurs::Many)
+            };
+            let members = property(&field)
+                .with(oslc::REPRESENTATION, oslc::EITHER)
+                .with(oslc::IS_MEMBER_PROPERTY, true)
+                .with(
+                    oslc::VALUE_SHAPE,
+                    backend.site.iri(&Target::Shape(kind, ShapeUse::Instance)),
+                );
+            (format!("{} query result", kind.title()), vec![members])
+        }
+    };
+    let described = (shape_use != ShapeUse::QueryResult).then(|| kind.class());
+    let shape = Resource::named(id)
+        .of_type(oslc::RESOURCE_SHAPE_CLASS)
+        .with(dcterms::TITLE, Value::rich(&title));
+    Some(shape.with_all(oslc::DESCRIBES, described).with_all(oslc::PROPERTY, properties))
+}
+
+fn describe_field(field: &Field, shape: &Iri, backend: &Backend) -> Resource {
+    let (prefix, name) =
+        backend.mapping().prefixes.split(field.predicate.as_str()).unwrap_or_default();
+    let (value_type, representation) = match field.value_type.datatype() {
+        Some(datatype) => (datatype.iri(), None),
+        None if field.is_inline => (oslc::ANY_RESOURCE, Some(oslc::INLINE)),
+        None => (oslc::RESOURCE, Some(oslc::REFERENCE)),
+    };
+    let range = representation.as_ref().map(|_| field.range.clone().unwrap_or(oslc::ANY));
+    let occurs = match field.occurs {
+        Occurs::Once => oslc::EXACTLY_ONE,
+        Occurs::Optional => oslc::ZERO_OR_ONE,
+        Occurs::Many => oslc::ZERO_OR_MANY,
+    };
+    Resource::named(Iri::unchecked(&format!("{shape}#{prefix}.{name}")))
+        .of_type(oslc::PROPERTY_CLASS)
+        .with(oslc::NAME, name)
+        .with(oslc::PROPERTY_DEFINITION, field.predicate.clone())
+        .with(dcterms::TITLE, Value::rich(&field.title))
+        .with_some(dcterms::DESCRIPTION, field.description.as_deref().map(Value::rich))
+        .with(oslc::OCCURS, occurs)
+        .with(oslc::VALUE_TYPE, value_type)
+        .with_some(oslc::REPRESENTATION, representation)
+        .with_all(oslc::RANGE, range)
+        .with_all(oslc::ALLOWED_VALUE, field.allowed.iter().cloned())
+}
+
+/// The resource that stands for a native value which its property's table does not list.
+pub fn value(backend: &Backend, name: &str, native: &str) -> Option<Resource> {
+    let mapping = backend.mapping();
+    let id = backend.site.iri(&Target::Value { property: name.into(), native: native.into() });
+    let mut properties =
+        mapping.domain.kinds().iter().flat_map(|&kind| &mapping.class(kind).properties);
+    let property = properties.find(|own| {
+        own.name == name && own.convert(&native.into(), &backend.site) == Some(id.clone().into())
+    })?;
+    let resource = Resource::named(id).with_all(rdf::TYPE, property.range.clone());
+    Some(resource.with(dcterms::TITLE, Value::rich(native)).with(rdfs::LABEL, native))
+}

@@ -1,0 +1,32 @@
+//! HTTP: from a request to the domain, and from its outcome to a response.
+
+mod dispatch;
+mod home;
+mod negotiate;
+mod request;
+mod respond;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::response::Response;
+
+use crate::bridge::Bridge;
+
+/// Paths are matched by [`crate::route::Route`], which also builds them, so the two cannot drift apart.
+pub fn router(bridge: Arc<Bridge>) -> Router {
+    Router::new().fallback(handle).with_state(bridge)
+}
+
+async fn handle(State(bridge): State<Arc<Bridge>>, request: Request) -> Response {
+    let started = Instant::now();
+    let (head, body) = request.into_parts();
+    let outcome = dispatch::dispatch(&bridge, &head, body).await;
+    let response = respond::respond(&head, outcome);
+    let (method, path, status) =
+        (head.method.as_str(), head.uri.path(), response.status().as_u16());
+    tracing::debug!(method, path, status, took = ?started.elapsed(), "request");
+    response
+}

@@ -1,0 +1,82 @@
+//! The two OSLC domains, and their kinds of resource.
+
+use crate::rdf::Iri;
+use crate::rdf::vocab::{oslc_auto, oslc_cm};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Automation,
+    Change,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Plan,
+    Request,
+    Result,
+    ChangeRequest,
+}
+
+impl Domain {
+    pub const ALL: [Self; 2] = [Self::Automation, Self::Change];
+
+    pub fn iri(self) -> Iri {
+        Iri::fixed(match self {
+            Self::Automation => oslc_auto::NAMESPACE,
+            Self::Change => oslc_cm::NAMESPACE,
+        })
+    }
+
+    pub fn slug(self) -> &'static str {
+        match self {
+            Self::Automation => "automation",
+            Self::Change => "change-management",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Automation => "Automation",
+            Self::Change => "Change Management",
+        }
+    }
+
+    pub fn kinds(self) -> &'static [Kind] {
+        match self {
+            Self::Automation => &[Kind::Plan, Kind::Request, Kind::Result],
+            Self::Change => &[Kind::ChangeRequest],
+        }
+    }
+}
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Plan, Self::Request, Self::Result, Self::ChangeRequest];
+
+    pub fn class(self) -> Iri {
+        match self {
+            Self::Plan => oslc_auto::AUTOMATION_PLAN,
+            Self::Request => oslc_auto::AUTOMATION_REQUEST,
+            Self::Result => oslc_auto::AUTOMATION_RESULT,
+            Self::ChangeRequest => oslc_cm::CHANGE_REQUEST,
+        }
+    }
+
+    /// Its name in paths.
+    pub fn slug(self) -> &'static str {
+        match self {
+            Self::Plan => "plans",
+            Self::Request => "requests",
+            Self::Result => "results",
+            Self::ChangeRequest => "change-requests",
+        }
+    }
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Plan => "Automation plan",
+            Self::Request => "Automation request",
+            Self::Result => "Automation result",
+            Self::ChangeRequest => "Change request",
+        }
+    }
+}

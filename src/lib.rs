@@ -1,0 +1,26 @@
+//! Serves build servers and issue trackers as OSLC providers.
+//!
+//! The product is the `oslc-bridge` command. `docs/architecture.md` explains the modules.
+
+mod adapters;
+mod automation;
+mod bridge;
+mod cache;
+mod change;
+mod cli;
+mod config;
+mod discovery;
+mod failure;
+mod http;
+mod kind;
+mod mapping;
+mod query;
+mod rdf;
+mod route;
+mod service;
+mod store;
+mod text;
+mod units;
+mod yaml;
+
+pub use cli::run;

@@ -1,0 +1,190 @@
+//! The parameters that a plan defines, and the values that a run was given.
+
+use std::collections::HashSet;
+
+use oslc_bridge_adapter::{JsonPath, Record, scalar_text};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use super::rule::Decision;
+use crate::rdf::vocab::{dcterms, oslc, oslc_auto, rdf};
+use crate::rdf::{Datatype, Literal, Resource, Value};
+use crate::yaml::Place;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ParameterType {
+    String,
+    Boolean,
+    Integer,
+    Decimal,
+    /// Text that is passed to the tool, and never stored, served or logged.
+    Secret,
+    /// Such as a file. It is not advertised, and cannot be set.
+    Unsupported,
+}
+
+impl ParameterType {
+    pub fn datatype(self) -> Datatype {
+        match self {
+            Self::Boolean => Datatype::Boolean,
+            Self::Integer => Datatype::Integer,
+            Self::Decimal => Datatype::Decimal,
+            Self::String | Self::Secret | Self::Unsupported => Datatype::String,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: String,
+    pub parameter_type: ParameterType,
+    pub is_required: bool,
+    pub choices: Vec<String>,
+    description: Option<String>,
+    default: Option<String>,
+}
+
+/// A parameter of a request or run. The store keeps this as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Parameter {
+    pub name: String,
+    pub datatype: Datatype,
+    /// `None` for a secret.
+    pub value: Option<String>,
+}
+
+impl Definition {
+    fn to_resource(&self) -> Resource {
+        let datatype = self.parameter_type.datatype();
+        let literal = |text: &String| Literal::parse(text, datatype);
+        Resource::blank(oslc::PROPERTY_CLASS)
+            .with(oslc::NAME, self.name.as_str())
+            .with(dcterms::TITLE, Value::rich(&self.name))
+            .with_some(dcterms::DESCRIPTION, self.description.as_deref().map(Value::rich))
+            .with(
+                oslc::OCCURS,
+                if self.is_required { oslc::EXACTLY_ONE } else { oslc::ZERO_OR_ONE },
+            )
+            .with(oslc::VALUE_TYPE, datatype.iri())
+            .with_all(oslc::ALLOWED_VALUE, self.choices.iter().filter_map(literal))
+            .with_some(oslc::DEFAULT_VALUE, self.default.as_ref().and_then(literal))
+    }
+}
+
+impl Parameter {
+    pub fn to_resource(&self) -> Resource {
+        Resource::blank(oslc_auto::PARAMETER_INSTANCE)
+            .with(oslc::NAME, self.name.as_str())
+            .with_some(
+                rdf::VALUE,
+                self.value.as_ref().and_then(|text| Literal::parse(text, self.datatype)),
+            )
+    }
+}
+
+/// A plan's `parameters`.
+#[derive(Debug)]
+pub(super) struct DefinitionRules {
+    file: DefinitionsFile,
+    parameter_type: Decision<ParameterType>,
+    is_required: Decision<bool>,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DefinitionsFile {
+    each: JsonPath,
+    name: JsonPath,
+    description: Option<JsonPath>,
+    choices: Option<JsonPath>,
+    default: Option<JsonPath>,
+    #[serde(rename = "type")]
+    _type: Option<IgnoredAny>,
+    #[serde(rename = "required")]
+    _required: Option<IgnoredAny>,
+}
+
+impl DefinitionRules {
+    pub(super) fn compile(place: &Place) -> Option<Self> {
+        use ParameterType::{Boolean, Decimal, Integer, Secret};
+        let types =
+            [("boolean", Boolean), ("integer", Integer), ("decimal", Decimal), ("secret", Secret)];
+        let file = place.read();
+        let parameter_type = Decision::compile(&place.at("type"), &types);
+        let is_required =
+            Decision::compile(&place.at("required"), &[("true", true), ("false", false)]);
+        Some(Self { file: file?, parameter_type: parameter_type?, is_required: is_required? })
+    }
+
+    pub(super) fn definitions(&self, plan: &Record) -> Vec<Definition> {
+        let paths = &self.file;
+        let define = |(name, json): (String, &Json)| {
+            let record = Record::from(json.clone());
+            let parameter_type =
+                self.parameter_type.decide(&record).unwrap_or(ParameterType::String);
+            let text = |path: &Option<JsonPath>| path.as_ref()?.text(json);
+            let choices = paths.choices.iter().flat_map(|path| path.all(json));
+            Definition {
+                name,
+                parameter_type,
+                is_required: self.is_required.decide(&record).unwrap_or(false),
+                choices: choices.filter_map(text_or_empty).collect(),
+                description: text(&paths.description),
+                default: text(&paths.default).filter(|_| parameter_type != ParameterType::Secret),
+            }
+        };
+        named(&paths.each, &paths.name, plan).map(define).collect()
+    }
+
+    pub(super) fn advertise(&self, plan: &Record) -> impl Iterator<Item = Resource> {
+        let settable =
+            |definition: &Definition| definition.parameter_type != ParameterType::Unsupported;
+        self.definitions(plan)
+            .into_iter()
+            .filter(settable)
+            .map(|definition| definition.to_resource())
+    }
+}
+
+/// A result's `parameters`.
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct ValueRules {
+    each: JsonPath,
+    name: JsonPath,
+    value: JsonPath,
+}
+
+impl ValueRules {
+    pub(super) fn parameters<'a>(&'a self, run: &'a Record) -> impl Iterator<Item = Parameter> {
+        named(&self.each, &self.name, run).map(|(name, json)| {
+            let value = self.value.first(json);
+            let datatype = match value {
+                Some(Json::Bool(_)) => Datatype::Boolean,
+                Some(Json::Number(number)) if number.is_f64() => Datatype::Decimal,
+                Some(Json::Number(_)) => Datatype::Integer,
+                _ => Datatype::String,
+            };
+            Parameter { name, datatype, value: value.and_then(text_or_empty) }
+        })
+    }
+}
+
+/// The first entry of each name.
+fn named<'a>(
+    each: &JsonPath,
+    name: &'a JsonPath,
+    record: &'a Record,
+) -> impl Iterator<Item = (String, &'a Json)> {
+    let mut seen = HashSet::new();
+    let entries =
+        each.all(record.json()).into_iter().filter_map(|json| Some((name.text(json)?, json)));
+    entries.filter(move |(name, _)| seen.insert(name.clone()))
+}
+
+/// For a parameter, the empty string is a value like any other.
+fn text_or_empty(json: &Json) -> Option<String> {
+    json.as_str().map(Into::into).or_else(|| scalar_text(json).map(Into::into))
+}

@@ -1,0 +1,243 @@
+use indexmap::IndexMap;
+use jiff::Timestamp;
+use oslc_bridge_adapter::{Escape, JsonPath, Record, Template, scalar_text};
+use serde::Deserialize;
+use serde_json::Value as Json;
+
+use super::class::Note;
+use super::pushdown::{Pushdown, PushdownFile};
+use super::rule::{Input, Table};
+use super::terms::{self, Term, ValueType};
+use crate::kind::Kind;
+use crate::rdf::vocab::foaf;
+use crate::rdf::{Iri, Literal, Prefixes, Resource, Value, Xhtml};
+use crate::route::{Site, Target};
+use crate::yaml::{Place, Spot};
+
+#[derive(Debug)]
+pub struct Property {
+    /// Its key in the mapping.
+    pub name: String,
+    pub spot: Spot,
+    pub predicate: Iri,
+    pub title: String,
+    pub description: Option<String>,
+    pub value_type: ValueType,
+    pub range: Option<Iri>,
+    pub is_many: bool,
+    pub format: Option<NativeFormat>,
+    pub pushdown: Option<Pushdown>,
+    pub(super) input: Input,
+    table: Table<Value>,
+    person: PersonPaths,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PropertyFile {
+    from: Option<JsonPath>,
+    template: Option<Template>,
+    #[serde(rename = "type")]
+    value_type: Option<ValueType>,
+    format: Option<NativeFormat>,
+    #[serde(default)]
+    many: bool,
+    #[serde(default)]
+    values: IndexMap<String, String>,
+    default: Option<String>,
+    person: Option<PersonPaths>,
+    title: Option<String>,
+    description: Option<String>,
+    query: Option<PushdownFile>,
+}
+
+/// A property's `format`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum NativeFormat {
+    EpochSeconds,
+    EpochMillis,
+    Text,
+    Html,
+    Markdown,
+}
+
+/// Where an object that stands for a person holds what.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct PersonPaths {
+    name: Option<JsonPath>,
+    nick: Option<JsonPath>,
+    email: Option<JsonPath>,
+}
+
+impl Property {
+    pub(super) fn compile(
+        (name, kind): (&str, Kind),
+        place: &Place,
+        prefixes: &Prefixes,
+        lookup_tables: Option<&[&str]>,
+    ) -> Option<Self> {
+        let named = place.ok(terms::predicate(name, kind, prefixes));
+        let file: PropertyFile = place.read()?;
+        let (predicate, term) = named?;
+        let value_type = settle_type(&file, term, place);
+        let table = Table::compile(&file.values, file.default.as_deref(), place, |text, place| {
+            place.ok(match value_type.datatype() {
+                Some(datatype) => Literal::parse(text, datatype)
+                    .map(Value::from)
+                    .ok_or(format!("expected {}", datatype.noun())),
+                None => terms::resource(text, prefixes).map(Value::from),
+            })
+        });
+        let local = name.split_once(':').map_or(name, |(_, local)| local);
+        let mut property = Self {
+            name: name.into(),
+            spot: place.spot(),
+            predicate,
+            title: file.title.unwrap_or_else(|| term.map_or(local, |term| term.title).into()),
+            description: file.description,
+            value_type,
+            range: term.and_then(|term| prefixes.expand(term.range?)),
+            is_many: file.many,
+            format: file.format,
+            pushdown: None,
+            input: Input::compile(file.from, file.template, place)?,
+            table,
+            person: file.person.unwrap_or_default(),
+        };
+        property.pushdown = file
+            .query
+            .and_then(|query| query.compile(&property, kind, &place.at("query"), lookup_tables));
+        Some(property)
+    }
+
+    pub fn values(
+        &self,
+        record: &Record,
+        site: &Site,
+        note: &mut dyn FnMut(&Self, Note),
+    ) -> Vec<Value> {
+        let is_url = self.value_type == ValueType::Resource && !self.has_table();
+        let mut natives =
+            self.input.natives(record, if is_url { Escape::Url } else { Escape::None });
+        if !self.is_many && natives.len() > 1 {
+            note(self, Note::SeveralMatches);
+            natives.truncate(1);
+        }
+        let mut values = Vec::with_capacity(natives.len());
+        for native in &natives {
+            match self.convert(native, site) {
+                Some(value) if values.contains(&value) => {}
+                Some(Value::Literal(literal)) if literal.lexical().is_empty() => {}
+                Some(value) => values.push(value),
+                None => note(self, Note::WrongType),
+            }
+        }
+        values
+    }
+
+    /// `None` if the native value is not of the property's type.
+    pub fn convert(&self, native: &Json, site: &Site) -> Option<Value> {
+        if self.value_type == ValueType::Person && !self.has_table() {
+            return self.person.describe(native).map(Value::from);
+        }
+        let text = scalar_text(native)?;
+        if let Some(listed) = self.table.get(&text) {
+            return Some(listed.clone());
+        }
+        let Some(datatype) = self.value_type.datatype() else {
+            return match self.has_table() {
+                true => Some(
+                    site.iri(&Target::Value { property: self.name.clone(), native: text.into() })
+                        .into(),
+                ),
+                false => link(text.trim(), site).map(Value::from),
+            };
+        };
+        let epoch = |millis_each: f64| {
+            let millis =
+                text.trim().parse::<f64>().ok().filter(|number| number.is_finite())? * millis_each;
+            Literal::parse(
+                &Timestamp::from_millisecond(millis.round() as i64).ok()?.to_string(),
+                datatype,
+            )
+        };
+        let literal = match self.format {
+            None | Some(NativeFormat::Text) => Literal::parse(&text, datatype)?,
+            Some(NativeFormat::Html) => Xhtml::from_html(&text).into(),
+            Some(NativeFormat::Markdown) => Xhtml::from_markdown(&text).into(),
+            Some(NativeFormat::EpochSeconds) => epoch(1000.0)?,
+            Some(NativeFormat::EpochMillis) => epoch(1.0)?,
+        };
+        Some(literal.into())
+    }
+
+    pub fn has_table(&self) -> bool {
+        !self.table.values.is_empty() || self.table.default.is_some()
+    }
+
+    pub fn listed(&self) -> &IndexMap<String, Value> {
+        &self.table.values
+    }
+
+    pub fn default(&self) -> Option<&Value> {
+        self.table.default.as_ref()
+    }
+}
+
+fn settle_type(file: &PropertyFile, term: Option<&Term>, place: &Place) -> ValueType {
+    use ValueType::{Date, DateTime, Person, Resource};
+    let standard = term.map(|term| term.value_type);
+    let value_type = file.value_type.or(standard).unwrap_or(ValueType::String);
+    if let Some(standard) =
+        standard.filter(|&own| own != value_type && (own, value_type) != (Person, Resource))
+    {
+        place
+            .at("type")
+            .error(format!("OSLC makes this property `{}`; remove `type`", standard.keyword()));
+    }
+    if file.many && term.is_some_and(|term| !term.may_be_many) {
+        place.at("many").error("OSLC allows this property one value; remove `many`");
+    }
+    if file.person.is_some() && value_type != Person {
+        place.at("person").error("applies to `type: person` only; add that");
+    }
+    match file.format {
+        Some(NativeFormat::EpochSeconds | NativeFormat::EpochMillis)
+            if !matches!(value_type, Date | DateTime) =>
+        {
+            place.at("format").error("this format needs `type: datetime` or `type: date`");
+        }
+        Some(NativeFormat::Html | NativeFormat::Markdown) if value_type != ValueType::Xhtml => {
+            place.at("format").error("this format needs `type: xhtml`");
+        }
+        _ => {}
+    }
+    value_type
+}
+
+/// A relative link starts at the tool's address. Consumers make links clickable, so a record cannot
+/// supply one that runs script.
+fn link(text: &str, site: &Site) -> Option<Iri> {
+    let url = site.tool.join(text).ok()?;
+    if matches!(url.scheme(), "javascript" | "vbscript" | "data") {
+        return None;
+    }
+    Iri::parse(text).or_else(|| Iri::repair(url.as_str()))
+}
+
+impl PersonPaths {
+    /// A string is the name. An object has it at `$.name`, unless the mapping says otherwise.
+    fn describe(&self, native: &Json) -> Option<Resource> {
+        let text = |path: &Option<JsonPath>| path.as_ref()?.text(native);
+        let name = match &self.name {
+            Some(path) if native.is_object() => path.text(native),
+            _ => scalar_text(native.get("name").unwrap_or(native)).map(Into::into),
+        };
+        let (nick, email) = (text(&self.nick), text(&self.email));
+        name.as_ref().or(nick.as_ref()).or(email.as_ref())?;
+        let person = Resource::blank(foaf::PERSON).with_some(foaf::NAME, name.as_deref());
+        Some(person.with_some(foaf::NICK, nick.as_deref()).with_some(foaf::MBOX, email.as_deref()))
+    }
+}

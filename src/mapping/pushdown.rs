@@ -1,0 +1,145 @@
+//! A property's `query`: how the tool can filter and sort on it.
+
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use super::rule::Input;
+use super::{NativeFormat, Property, ValueType};
+use crate::kind::Kind;
+use crate::text::suggest;
+use crate::units::Span;
+use crate::yaml::Place;
+
+#[derive(Debug)]
+pub struct Pushdown {
+    /// The tool's name for it.
+    pub field: String,
+    pub filter: Option<Filter>,
+    pub sorts: bool,
+}
+
+#[derive(Debug)]
+pub enum Filter {
+    /// The tool filters by the ids of a look-up table's rows.
+    Lookup(String),
+    /// The tool tests for equality with native values.
+    Values { is_exact: bool, takes_integers: bool, separator: Option<String> },
+    /// The tool tests against inclusive bounds.
+    Range { is_exact: bool, slack: Duration },
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct PushdownFile {
+    field: String,
+    lookup: Option<String>,
+    filter: Option<FilterName>,
+    #[serde(default)]
+    exact: bool,
+    #[serde(default)]
+    integers: bool,
+    separator: Option<String>,
+    slack: Option<Span>,
+    #[serde(default)]
+    sort: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum FilterName {
+    Values,
+    Range,
+}
+
+impl PushdownFile {
+    /// `lookup_tables` is `None` when the `api` section has faults of its own.
+    pub(super) fn compile(
+        self,
+        property: &Property,
+        kind: Kind,
+        place: &Place,
+        lookup_tables: Option<&[&str]>,
+    ) -> Option<Pushdown> {
+        place.ok(self.check(property, kind))?;
+        if let (Some(table), Some(tables)) = (&self.lookup, lookup_tables)
+            && !tables.contains(&table.as_str())
+        {
+            let advice = suggest(table, tables.iter().copied());
+            place.at("lookup").error(format!("`api.lookups` has no such table; {advice}"));
+        }
+        let filter = self.filter.map(|filter| match filter {
+            FilterName::Values => Filter::Values {
+                is_exact: self.exact,
+                takes_integers: self.integers,
+                separator: self.separator,
+            },
+            FilterName::Range => {
+                Filter::Range { is_exact: self.exact, slack: self.slack.unwrap_or_default().0 }
+            }
+        });
+        Some(Pushdown {
+            field: self.field,
+            filter: filter.or(self.lookup.map(Filter::Lookup)),
+            sorts: self.sort,
+        })
+    }
+
+    /// Refuses each declaration under which the tool could leave out a record that matches.
+    fn check(&self, property: &Property, kind: Kind) -> Result<(), String> {
+        use ValueType::{Date, DateTime, Decimal, Integer, String, Xhtml};
+        let has_order = matches!(property.value_type, Integer | Decimal | Date | DateTime)
+            && !property.has_table();
+        let is_verbatim = matches!(property.value_type, String | Xhtml | Integer)
+            && matches!(property.format, None | Some(NativeFormat::Text));
+        let (by_values, by_range) =
+            (self.filter == Some(FilterName::Values), self.filter == Some(FilterName::Range));
+        let refusals = [
+            (
+                kind != Kind::ChangeRequest,
+                "build servers take no filters on mapped properties; remove `query`",
+            ),
+            (
+                self.filter.is_some() && self.lookup.is_some(),
+                "has both `filter` and `lookup`; keep one",
+            ),
+            (
+                self.filter.is_none() && self.lookup.is_none() && !self.sort,
+                "add `filter`, `lookup` or `sort`",
+            ),
+            (
+                by_values && matches!(property.input, Input::Template(_)),
+                "a template cannot be inverted; use `from`, or a `lookup`",
+            ),
+            (
+                by_values && !is_verbatim && !property.has_table(),
+                "`filter: values` needs plain text, integers or a `values` table",
+            ),
+            (
+                by_range && !has_order,
+                "`filter: range` needs a number, a date or a time, without `values`",
+            ),
+            (
+                self.sort && (!has_order || property.is_many),
+                "`sort` needs one number, date or time, without `values`",
+            ),
+            (
+                !by_values && (self.integers || self.separator.is_some()),
+                "`integers` and `separator` go with `filter: values`",
+            ),
+            (
+                self.slack.is_some()
+                    && !(by_range && matches!(property.value_type, Date | DateTime)),
+                "`slack` goes with `filter: range` on a date or time",
+            ),
+            (
+                self.slack.is_some() && self.exact,
+                "a filter with `slack` is not `exact`; remove one",
+            ),
+        ];
+        refusals
+            .into_iter()
+            .find(|(applies, _)| *applies)
+            .map_or(Ok(()), |(_, why)| Err(why.into()))
+    }
+}

@@ -1,0 +1,98 @@
+//! Follows links for nested conditions, sort keys and selections.
+
+use std::collections::{HashMap, HashSet};
+
+use futures_util::{StreamExt, TryStreamExt, stream};
+
+use crate::bridge::Access;
+use crate::failure::{Failure, Result};
+use crate::rdf::{Iri, Resource, Value};
+use crate::route::Route;
+use crate::service::{CALLS_AT_ONCE, Found, Service};
+
+/// Beyond this many, what was loaded for earlier batches is let go.
+const REMEMBERED: usize = 2000;
+
+pub struct Links<'a> {
+    access: &'a Access,
+    /// `None` for what is not the bridge's own, or not there.
+    loaded: HashMap<Iri, Option<Resource>>,
+    /// How many resources have been read, in all.
+    pub read: u64,
+}
+
+/// The links that are loaded so far. It notes the ones that were asked for in vain.
+#[derive(Default)]
+pub struct View<'a> {
+    loaded: Option<&'a HashMap<Iri, Option<Resource>>>,
+    wanted: HashSet<Iri>,
+}
+
+impl<'a> View<'a> {
+    pub fn follow(&mut self, value: &'a Value) -> Option<&'a Resource> {
+        match value {
+            Value::Inline(resource) => Some(resource),
+            Value::Literal(_) => None,
+            Value::Link(iri) => self.loaded?.get(iri).map(Option::as_ref).unwrap_or_else(|| {
+                self.wanted.insert(iri.clone());
+                None
+            }),
+        }
+    }
+}
+
+impl<'a> Links<'a> {
+    pub fn new(access: &'a Access) -> Self {
+        Self { access, loaded: HashMap::new(), read: 0 }
+    }
+
+    /// Repeats `compute` until all the links that it follows are loaded: once for each level of
+    /// nesting. Evaluation thus stays synchronous, and a whole batch's links load side by side.
+    pub async fn settle<I: ?Sized + Sync, T>(
+        &mut self,
+        input: &I,
+        compute: impl for<'v> Fn(&'v I, &mut View<'v>) -> T,
+    ) -> Result<T> {
+        if self.loaded.len() > REMEMBERED {
+            self.loaded.clear();
+        }
+        loop {
+            let wanted = {
+                let mut view = View { loaded: Some(&self.loaded), wanted: HashSet::new() };
+                let outcome = compute(input, &mut view);
+                if view.wanted.is_empty() {
+                    return Ok(outcome);
+                }
+                view.wanted
+            };
+            let access = self.access;
+            let loads = stream::iter(wanted)
+                .map(|iri| async move { load(access, &iri).await.map(|found| (iri, found)) });
+            let loaded: Vec<_> = loads.buffer_unordered(CALLS_AT_ONCE).try_collect().await?;
+            self.read += loaded.iter().filter(|(_, found)| found.is_some()).count() as u64;
+            self.loaded.extend(loaded);
+        }
+    }
+}
+
+async fn load(access: &Access, iri: &Iri) -> Result<Option<Resource>> {
+    let bridge = &access.bridge;
+    let Some(Route::Backend(name, target)) = bridge.base.route_of(iri.as_str()) else {
+        return Ok(None);
+    };
+    let access = match bridge.backend(&name) {
+        None => return Ok(None),
+        Some(_) if name == access.name() => access.clone(),
+        // The caller's credential was meant for one backend, and goes to no other.
+        Some(other) => bridge.access(other, None).map_err(|_| {
+            Failure::Invalid(format!(
+                "nesting cannot follow {iri}: backend `{name}` needs a request of its own"
+            ))
+        })?,
+    };
+    match Service::new(access).describe(&target).await {
+        Ok(Found::Here(resource)) => Ok(Some(resource)),
+        Ok(Found::Moved(_)) | Err(Failure::NotFound(_)) => Ok(None),
+        Err(failure) => Err(failure),
+    }
+}

@@ -1,0 +1,29 @@
+//! The OSLC query language: one engine for every kind of resource.
+//!
+//! A [`Collection`] pushes what it can to its tool and streams the candidates. The engine has the
+//! last word on each of them.
+
+mod answer;
+mod cursor;
+mod engine;
+mod evaluate;
+mod key;
+mod links;
+mod operand;
+mod parameters;
+mod parse;
+pub mod pushdown;
+mod scanner;
+mod select;
+mod source;
+mod syntax;
+mod walk;
+
+pub use answer::{Answer, answer};
+pub use cursor::Cursor;
+pub use key::{Key, Part, Scalar};
+pub use parameters::{Parameters, Query};
+pub use select::select_properties;
+pub use source::{Batch, Candidate, Collection, Handling, Listed, Scan, Source, Stop, Trust};
+pub use syntax::{SortKey, Term};
+pub use walk::Walk;

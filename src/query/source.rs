@@ -1,0 +1,91 @@
+//! What the engine needs of a collection.
+
+use async_trait::async_trait;
+
+use super::{Key, Query};
+use crate::failure::{Failure, Result};
+use crate::rdf::Resource;
+
+#[async_trait]
+pub trait Collection: Send + Sync {
+    async fn scan(&self, query: &Query, trust: Trust) -> Result<Scan>;
+}
+
+/// How far the tool's order is relied on. It steps down when the tool is caught out of order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Trust {
+    Nothing,
+    OwnOrder,
+    Sorting,
+}
+
+/// A superset of a query's members, and how it came about.
+pub struct Scan {
+    pub source: Box<dyn Source>,
+    /// For each of the query's terms.
+    pub handling: Vec<Handling>,
+    /// The source gives the query's order, and starts after its cursor. Otherwise it gives all
+    /// candidates, with the keys of the collection's own order.
+    pub is_ordered: bool,
+    /// The properties on which a condition would have reduced the candidates.
+    pub narrowing: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Handling {
+    Bridge,
+    /// By the named means, the source leaves out some or all that fail the term.
+    Narrowed(String),
+    Exact(String),
+}
+
+#[async_trait]
+pub trait Source: Send {
+    /// Not called again after the last batch.
+    async fn next(&mut self) -> std::result::Result<Batch, Stop>;
+}
+
+#[derive(Default)]
+pub struct Batch {
+    pub candidates: Vec<Candidate>,
+    /// How many records were read for it.
+    pub read: u64,
+    /// The number of candidates from the very first on, if it is known.
+    pub total: Option<u64>,
+    pub is_last: bool,
+}
+
+pub struct Candidate {
+    pub key: Key,
+    /// From where in the tool's list this candidate would be found again.
+    pub offset: u64,
+    pub resource: Resource,
+}
+
+pub enum Stop {
+    Failed(Failure),
+    OutOfOrder,
+}
+
+impl<T: Into<Failure>> From<T> for Stop {
+    fn from(failure: T) -> Self {
+        Self::Failed(failure.into())
+    }
+}
+
+/// Candidates that are all at hand.
+#[derive(Default)]
+pub struct Listed(pub Vec<Candidate>);
+
+#[async_trait]
+impl Source for Listed {
+    async fn next(&mut self) -> std::result::Result<Batch, Stop> {
+        let count = self.0.len() as u64;
+        Ok(Batch {
+            candidates: std::mem::take(&mut self.0),
+            read: count,
+            total: Some(count),
+            is_last: true,
+        })
+    }
+}

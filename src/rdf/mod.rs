@@ -1,0 +1,18 @@
+//! The RDF that the bridge serves and accepts: model, vocabulary, readers and writers.
+
+mod format;
+mod iri;
+mod literal;
+mod prefixes;
+pub mod read;
+mod resource;
+pub mod vocab;
+mod write;
+mod xhtml;
+
+pub use format::Format;
+pub use iri::Iri;
+pub use literal::{Datatype, Literal, parse_boolean, parse_decimal, parse_instant};
+pub use prefixes::{Prefixes, is_name};
+pub use resource::{Document, Resource, Value, Values};
+pub use xhtml::{Xhtml, text_of};

@@ -1,0 +1,99 @@
+//! OSLC 2.0 JSON: a `prefixes` map, prefixed keys, `rdf:about`, and links as `rdf:resource`.
+
+use oxrdf::vocab::{rdf, xsd};
+use oxrdf::{BlankNode, Graph, Literal, NamedNode, NamedOrBlankNode, Term, TripleRef};
+use serde_json::{Map, Value};
+use url::Url;
+
+use super::xml::is_well_formed;
+use crate::rdf::vocab::dcterms;
+use crate::rdf::{Iri, Prefixes};
+
+pub(super) fn read(json: &Value, base: &Iri, known: &Prefixes) -> Result<Graph, String> {
+    let top = json.as_object().ok_or("it is not a JSON object")?;
+    if top.contains_key("@context") {
+        return Err("it is JSON-LD; send it as application/ld+json".into());
+    }
+    let mut prefixes = known.clone();
+    for (prefix, namespace) in json["prefixes"].as_object().into_iter().flatten() {
+        prefixes.define(
+            prefix,
+            namespace.as_str().ok_or(format!("the prefix `{prefix}` is not a string"))?,
+        );
+    }
+    let mut reader = Reader { base, prefixes, graph: Graph::new() };
+    reader.resource(top)?;
+    Ok(reader.graph)
+}
+
+/// This format has no datatypes. A title or description is XHTML if it is well-formed, and else text.
+fn markup(predicate: &NamedNode, value: &Value) -> Option<Term> {
+    let is_rich = [dcterms::TITLE, dcterms::DESCRIPTION]
+        .iter()
+        .any(|rich| rich.as_str() == predicate.as_str());
+    let text = value.as_str().filter(|text| is_rich && is_well_formed(text))?;
+    Some(Literal::new_typed_literal(text, rdf::XML_LITERAL).into())
+}
+
+struct Reader<'a> {
+    base: &'a Iri,
+    prefixes: Prefixes,
+    graph: Graph,
+}
+
+impl Reader<'_> {
+    fn resource(&mut self, members: &Map<String, Value>) -> Result<NamedOrBlankNode, String> {
+        let subject = match members.get("rdf:about") {
+            Some(about) => self.iri(about)?.into(),
+            None => NamedOrBlankNode::from(BlankNode::default()),
+        };
+        for (key, values) in
+            members.iter().filter(|(key, _)| !matches!(key.as_str(), "prefixes" | "rdf:about"))
+        {
+            let Some(predicate) = self.prefixes.expand(key) else {
+                return Err(match key.split_once(':') {
+                    Some((prefix, _)) => {
+                        format!("{}; declare it in `prefixes`", self.prefixes.unknown(prefix))
+                    }
+                    None => {
+                        format!("the key `{key}` has no prefix; keys look like `dcterms:title`")
+                    }
+                });
+            };
+            let predicate = NamedNode::new_unchecked(predicate.as_str());
+            for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
+                if let Some(object) = markup(&predicate, value)
+                    .map_or_else(|| self.term(value), |term| Ok(Some(term)))?
+                {
+                    self.graph.insert(TripleRef::new(&subject, &predicate, &object));
+                }
+            }
+        }
+        Ok(subject)
+    }
+
+    fn term(&mut self, value: &Value) -> Result<Option<Term>, String> {
+        Ok(Some(match value {
+            Value::Null => return Ok(None),
+            Value::Array(_) => return Err("an array holds an array".into()),
+            Value::String(text) => Literal::new_simple_literal(text).into(),
+            Value::Bool(flag) => Literal::from(*flag).into(),
+            Value::Number(number) => {
+                let datatype = if number.is_f64() { xsd::DOUBLE } else { xsd::INTEGER };
+                Literal::new_typed_literal(number.to_string(), datatype).into()
+            }
+            // What stands beside `rdf:resource` is the link's label, and says nothing of its target.
+            Value::Object(members) => match members.get("rdf:resource") {
+                Some(target) => self.iri(target)?.into(),
+                None => self.resource(members)?.into(),
+            },
+        }))
+    }
+
+    fn iri(&self, value: &Value) -> Result<NamedNode, String> {
+        let text = value.as_str().ok_or("`rdf:about` and `rdf:resource` take a string")?;
+        let relative =
+            || NamedNode::new(Url::parse(self.base.as_str()).ok()?.join(text).ok()?).ok();
+        NamedNode::new(text).ok().or_else(relative).ok_or(format!("`{text}` is not a URI"))
+    }
+}

@@ -1,0 +1,127 @@
+//! RDF/XML, screened before oxrdfxml sees it.
+//!
+//! oxrdfxml accepts a body that is cut off, expands entities without limit, and garbles or refuses
+//! some XML literals. One pass refuses the first two, and rewrites literals into their escaped form.
+
+use oxrdf::Graph;
+use oxrdfxml::RdfXmlParser;
+use quick_xml::NsReader;
+use quick_xml::escape::escape;
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::name::{Namespace, ResolveResult};
+
+use super::describe;
+use crate::rdf::Iri;
+use crate::rdf::vocab::rdf;
+
+const MAX_DEPTH: usize = 100;
+const MAX_ATTRIBUTES: usize = 200;
+
+pub(super) fn read(text: &str, base: &Iri) -> Result<Graph, String> {
+    let screened = screen(&text.replace("\r\n", "\n"))?;
+    let parser = RdfXmlParser::new().with_base_iri(base.as_str()).map_err(describe)?;
+    parser.for_slice(&screened).collect::<Result<_, _>>().map_err(describe)
+}
+
+pub(super) fn declared_encoding(body: &[u8]) -> Option<&str> {
+    let declaration = body.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, value) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    // A declaration that reads as ASCII is not UTF-16, whatever the serializer put in it.
+    value.split(['"', '\'']).nth(1).filter(|label| !label.eq_ignore_ascii_case("utf-16"))
+}
+
+pub(super) fn is_well_formed(content: &str) -> bool {
+    screen(&format!("<content>{content}</content>")).is_ok()
+}
+
+fn screen(text: &str) -> Result<String, String> {
+    let mut reader = NsReader::from_str(text);
+    let mut out = String::with_capacity(text.len());
+    let (mut depth, mut roots) = (0, 0);
+    // The depth of the XML literal that is being copied, if any.
+    let mut literal = None;
+    loop {
+        let start = position(&reader);
+        let event =
+            reader.read_event().map_err(|error| located(text, start, &error.to_string()))?;
+        let source = text.get(start..position(&reader)).unwrap_or_default();
+        let refuse = |why: &str| Err(located(text, start, why));
+        match &event {
+            Event::DocType(_) => return refuse("a DOCTYPE is not allowed"),
+            Event::Eof if depth > 0 => return refuse("it ends before all elements are closed"),
+            Event::Eof if roots == 0 => return refuse("it has no element"),
+            Event::Eof => return Ok(out),
+            // The text has been decoded, so the declaration's encoding no longer holds.
+            Event::Decl(_) | Event::Comment(_) | Event::PI(_) => continue,
+            Event::Start(tag) | Event::Empty(tag) => {
+                roots += usize::from(depth == 0);
+                if roots > 1 {
+                    return refuse("it has a second document element");
+                }
+                if depth >= MAX_DEPTH || tag.attributes().nth(MAX_ATTRIBUTES).is_some() {
+                    return refuse(&format!(
+                        "the limits are {MAX_DEPTH} levels and {MAX_ATTRIBUTES} attributes"
+                    ));
+                }
+                let is_open = matches!(event, Event::Start(_));
+                depth += usize::from(is_open);
+                if literal.is_none() && write_literal_tag(&reader, tag, &mut out)? {
+                    out.push_str(if is_open { ">" } else { "/>" });
+                    literal = is_open.then_some(depth);
+                    continue;
+                }
+            }
+            Event::End(_) => {
+                literal = literal.filter(|&opened_at| opened_at != depth);
+                depth = depth.saturating_sub(1);
+            }
+            _ if depth == 0 && !source.trim().is_empty() => {
+                return refuse("it has text outside its element");
+            }
+            Event::GeneralRef(_) if quick_xml::escape::unescape(source).is_err() => {
+                return refuse(&format!("XML has no entity {source}"));
+            }
+            Event::CData(data) if literal.is_some() => {
+                out.push_str(&escape(escape(data.xml10_content())));
+                continue;
+            }
+            _ => {}
+        }
+        out.push_str(&if literal.is_some() { escape(source) } else { source.into() });
+    }
+}
+
+/// If the tag has `rdf:parseType="Literal"`, writes it with a datatype in its place, left open.
+fn write_literal_tag(
+    reader: &NsReader<&[u8]>,
+    tag: &BytesStart,
+    out: &mut String,
+) -> Result<bool, String> {
+    let (mut attributes, mut is_literal) = (String::new(), false);
+    for attribute in tag.attributes() {
+        let attribute = attribute.map_err(describe)?;
+        let (namespace, local) = reader.resolver().resolve_attribute(attribute.key);
+        let name = attribute.key.into_inner();
+        let is_rdf = namespace == ResolveResult::Bound(Namespace(rdf::NAMESPACE));
+        if is_rdf && local.into_inner() == "parseType" && attribute.value == "Literal" {
+            is_literal = true;
+            let name = name.replace(":parseType", ":datatype");
+            attributes.extend([" ", &name, "=\"", rdf::XML_LITERAL.as_str(), "\""]);
+        } else {
+            attributes.extend([" ", name, "=\"", &attribute.value.replace('"', "&quot;"), "\""]);
+        }
+    }
+    if is_literal {
+        out.extend(["<", tag.name().into_inner(), &attributes]);
+    }
+    Ok(is_literal)
+}
+
+fn position(reader: &NsReader<&[u8]>) -> usize {
+    usize::try_from(reader.buffer_position()).unwrap_or(usize::MAX)
+}
+
+fn located(text: &str, offset: usize, why: &str) -> String {
+    let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+    format!("{why} (line {line})")
+}

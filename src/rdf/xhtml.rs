@@ -1,0 +1,182 @@
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use super::literal::xml_safe;
+
+const NAMESPACE: &str = r#" xmlns="http://www.w3.org/1999/xhtml""#;
+const VOID_ELEMENTS: [&str; 6] = ["area", "br", "col", "hr", "img", "wbr"];
+
+static SANITIZER: LazyLock<ammonia::Builder> = LazyLock::new(|| {
+    let mut builder = ammonia::Builder::default();
+    // In another tool's page, a relative link would point at the wrong server.
+    builder.url_relative(ammonia::UrlRelative::Deny);
+    builder
+});
+
+/// Well-formed XHTML content that cannot run script.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Xhtml(String);
+
+impl Xhtml {
+    pub fn from_text(text: &str) -> Self {
+        let mut markup = String::with_capacity(text.len());
+        for character in tidy(text).chars() {
+            match character {
+                '&' => markup.push_str("&amp;"),
+                '<' => markup.push_str("&lt;"),
+                '>' => markup.push_str("&gt;"),
+                '\n' => markup.extend(["<br", NAMESPACE, "/>\n"]),
+                other => markup.push(other),
+            }
+        }
+        Self(markup)
+    }
+
+    pub fn from_html(html: &str) -> Self {
+        let clean = SANITIZER.clean(&tidy(html)).to_string();
+        // Character references can bring back what `tidy` took out.
+        Self(to_xml(&tidy(&clean).replace("&nbsp;", "\u{a0}")))
+    }
+
+    pub fn from_markdown(markdown: &str) -> Self {
+        use pulldown_cmark::{Options, Parser, html};
+        let mut rendered = String::new();
+        let options = Options::ENABLE_TABLES | Options::ENABLE_STRIKETHROUGH;
+        html::push_html(&mut rendered, Parser::new_ext(markdown, options));
+        Self::from_html(rendered.trim_end())
+    }
+
+    pub fn into_string(self) -> String {
+        self.0
+    }
+}
+
+/// The text of markup. A stray `&` is taken as itself.
+pub fn text_of(markup: &str) -> Cow<'_, str> {
+    if !markup.contains(['<', '&']) {
+        return markup.into();
+    }
+    let mut parts = markup.split('<');
+    let first = parts.next().unwrap_or_default();
+    let after_tags = parts.map(|part| part.split_once('>').map_or(part, |(_, text)| text));
+    let escaped: String = [first].into_iter().chain(after_tags).collect();
+    quick_xml::escape::unescape(&escaped).map_or_else(|_| escaped.clone(), Into::into).into()
+}
+
+/// XML parsers turn CR into LF, so no format gets one.
+fn tidy(text: &str) -> Cow<'_, str> {
+    match xml_safe(text) {
+        text if text.contains('\r') => text.replace("\r\n", "\n").replace('\r', "\n").into(),
+        text => text,
+    }
+}
+
+/// Turns the sanitizer's output into XML. That output is regular: every element but the void ones
+/// is closed, attributes are in double quotes, and `<` is escaped in text.
+fn to_xml(html: &str) -> String {
+    let mut xml = String::with_capacity(html.len());
+    let (mut rest, mut depth) = (html, 0_usize);
+    while let Some((text, tag)) = rest.split_once('<') {
+        xml.extend([text, "<"]);
+        let name_end = tag.find([' ', '>']).unwrap_or(tag.len());
+        let (name, attributes) = tag.split_at(name_end);
+        xml.push_str(name);
+        let is_void = VOID_ELEMENTS.contains(&name);
+        if name.starts_with('/') {
+            depth = depth.saturating_sub(1);
+        } else {
+            xml.push_str(if depth == 0 { NAMESPACE } else { "" });
+            depth += usize::from(!is_void);
+        }
+        rest = copy_attributes(attributes, &mut xml);
+        xml.push_str(if is_void { "/>" } else { ">" });
+    }
+    xml + rest
+}
+
+/// Copies up to the end of the tag, and gives what follows it.
+fn copy_attributes<'a>(tag: &'a str, xml: &mut String) -> &'a str {
+    let mut is_quoted = false;
+    for (index, character) in tag.char_indices() {
+        is_quoted ^= character == '"';
+        match character {
+            '>' if !is_quoted => return &tag[index + 1..],
+            '>' => xml.push_str("&gt;"),
+            '<' => xml.push_str("&lt;"),
+            other => xml.push(other),
+        }
+    }
+    ""
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn plain(markup: Xhtml) -> String {
+        markup.into_string().replace(NAMESPACE, " NS")
+    }
+
+    #[test]
+    fn text_stays_text() {
+        let markup = Xhtml::from_text("a & <b>\r\nc");
+        assert_eq!(text_of(&markup.clone().into_string()), "a & <b>\nc");
+        assert_eq!(plain(markup), "a &amp; &lt;b&gt;<br NS/>\nc");
+    }
+
+    #[test]
+    fn html_becomes_xml_without_script() {
+        let html = "<p onclick=x() title='a<b>'>1&nbsp;<br>2<script>x()</script><p><a href=javascript:x()>3</a>&#1;";
+        let expected = "<p NS title=\"a&lt;b&gt;\">1\u{a0}<br/>2</p><p NS><a rel=\"noopener noreferrer\">3</a>\u{fffd}</p>";
+        assert_eq!(plain(Xhtml::from_html(html)), expected);
+    }
+
+    #[test]
+    fn markdown_is_rendered() {
+        assert_eq!(
+            plain(Xhtml::from_markdown("*a* <b onclick=x>b")),
+            "<p NS><em>a</em> <b>b</b></p>"
+        );
+    }
+
+    #[test]
+    fn any_tag_soup_gives_well_formed_xml() {
+        let pieces = [
+            "<",
+            ">",
+            "</",
+            "/>",
+            "<p",
+            "<a href=",
+            "<br",
+            "<img alt=",
+            "<table>",
+            "<td>",
+            "<col>",
+            "<svg>",
+            "<math>",
+            "<pre>",
+            "\"",
+            "'",
+            "&",
+            "&#0;",
+            "&#13;",
+            "&nbsp;",
+            "<!--",
+            "-->",
+            "]]>",
+            "\x0c",
+            " ",
+            "\n",
+            "x",
+            " title=",
+        ];
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..3000 {
+            let soup: String =
+                (0..random.usize(..14)).filter_map(|_| random.choice(pieces)).collect();
+            let xml = format!("<x>{}</x>", Xhtml::from_html(&soup).into_string());
+            assert!(roxmltree::Document::parse(&xml).is_ok(), "{soup:?} gave {xml:?}");
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What one backend serves to one caller, whichever its domain.
+
+use crate::adapters::Adapter;
+use crate::automation::Builds;
+use crate::bridge::Access;
+use crate::change::Issues;
+use crate::discovery;
+use crate::failure::{Failure, Result};
+use crate::kind::Kind;
+use crate::query::Collection;
+use crate::rdf::{Iri, Resource};
+use crate::route::{Member, Target};
+
+/// How many calls one request makes side by side.
+pub const CALLS_AT_ONCE: usize = 8;
+
+pub enum Service {
+    Builds(Builds),
+    Issues(Issues),
+}
+
+pub enum Found {
+    Here(Resource),
+    Moved(Iri),
+}
+
+impl Service {
+    pub fn new(access: Access) -> Self {
+        match &access.backend.adapter {
+            Adapter::BuildServer(server) => Self::Builds(Builds { server: server.clone(), access }),
+            Adapter::Tracker(tracker) => Self::Issues(Issues { tracker: tracker.clone(), access }),
+        }
+    }
+
+    pub fn access(&self) -> &Access {
+        match self {
+            Self::Builds(builds) => &builds.access,
+            Self::Issues(issues) => &issues.access,
+        }
+    }
+
+    /// One for each service provider. Only a tracker without `projects` has to be asked.
+    pub async fn projects(&self) -> Result<Vec<Option<String>>> {
+        match (self, self.access().backend.configured_projects()) {
+            (Self::Issues(issues), None) => Ok(issues
+                .projects()
+                .await?
+                .iter()
+                .map(|project| Some(project.key.clone()))
+                .collect()),
+            (_, configured) => Ok(configured.unwrap_or_default()),
+        }
+    }
+
+    pub async fn describe(&self, target: &Target) -> Result<Found> {
+        let access = self.access();
+        let resource = match target {
+            Target::Catalog => discovery::backend_catalog(self).await?,
+            Target::Provider(project) if self.projects().await?.contains(project) => {
+                discovery::provider(access, project)
+            }
+            Target::Provider(project) => return Err(access.no_such_project(project.as_deref())),
+            Target::Shape(kind, shape_use) => discovery::shape(&access.backend, *kind, *shape_use)
+                .ok_or_else(|| self.lacks("such shape"))?,
+            Target::Value { property, native } => {
+                discovery::value(&access.backend, property, native)
+                    .ok_or_else(|| self.lacks("such value"))?
+            }
+            Target::QueryBase(..) => return Err(self.lacks("resource at a query base")),
+            Target::Member(member) => return self.member(member).await,
+        };
+        Ok(Found::Here(resource))
+    }
+
+    pub fn collection(&self, project: &Option<String>, kind: Kind) -> Result<Box<dyn Collection>> {
+        match (self, kind) {
+            (Self::Issues(issues), Kind::ChangeRequest) => issues.collection(project.as_deref()),
+            (Self::Builds(builds), Kind::Plan | Kind::Request | Kind::Result) => {
+                builds.collection(project, kind)
+            }
+            _ => Err(self.lacks(kind.slug())),
+        }
+    }
+
+    async fn member(&self, member: &Member) -> Result<Found> {
+        let found = match (self, member) {
+            (Self::Issues(issues), Member::ChangeRequest(id)) => {
+                issues.change_request(id).await?.map(Found::Here)
+            }
+            (Self::Builds(builds), Member::Plan(id)) => {
+                builds.plan(id).await?.map(|plan| Found::Here(builds.describe_plan(&plan)))
+            }
+            (Self::Builds(builds), Member::Request(name) | Member::Result(name)) => {
+                builds.find(name, member.kind()).await?
+            }
+            _ => None,
+        };
+        // One message for what is missing, hidden or outside `projects`, so that none can be told apart.
+        found.ok_or_else(|| self.lacks(&format!("such {}", member.kind().title().to_lowercase())))
+    }
+
+    fn lacks(&self, what: &str) -> Failure {
+        Failure::NotFound(format!(
+            "backend `{}` has no {what}; its provider links to what it serves",
+            self.access().name()
+        ))
+    }
+}
