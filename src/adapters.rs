@@ -49,9 +49,7 @@ impl Blueprint {
     pub fn build(&self, client: Client) -> Adapter {
         match self {
             Self::Jenkins(api) => Adapter::BuildServer(Arc::new(Jenkins::new(client, api))),
-            Self::Rest(api) => {
-                Adapter::Tracker(Arc::new(RestTracker::new(client, (**api).clone())))
-            }
+            Self::Rest(api) => Adapter::Tracker(Arc::new(RestTracker::new(client, (**api).clone()))),
         }
     }
 
@@ -65,8 +63,7 @@ impl Blueprint {
     pub fn check_credential(&self, credential: &Credential) -> Result<(), String> {
         match (self, credential) {
             (Self::Jenkins(_), Credential::Token { username: None, .. }) => {
-                Err("Jenkins takes a token only with the `username` that it belongs to; add that"
-                    .into())
+                Err("Jenkins takes a token only with the `username` that it belongs to; add that".into())
             }
             _ => Ok(()),
         }

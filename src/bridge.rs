@@ -43,23 +43,10 @@ pub struct Access {
 }
 
 impl Bridge {
-    pub fn new(
-        settings: Settings,
-        base: Base,
-        store: Store,
-    ) -> std::result::Result<Arc<Self>, String> {
-        let backends = settings
-            .backends
-            .into_iter()
-            .map(|settings| Backend::new(settings, &base).map(Arc::new));
+    pub fn new(settings: Settings, base: Base, store: Store) -> std::result::Result<Arc<Self>, String> {
+        let backends = settings.backends.into_iter().map(|settings| Backend::new(settings, &base).map(Arc::new));
         let backends = backends.collect::<std::result::Result<_, _>>()?;
-        Ok(Arc::new(Self {
-            base,
-            backends,
-            store,
-            limits: settings.query,
-            cache: Cache::new(settings.cache_bytes),
-        }))
+        Ok(Arc::new(Self { base, backends, store, limits: settings.query, cache: Cache::new(settings.cache_bytes) }))
     }
 
     /// For commands that serve nothing. It leaves the store of the settings alone.
@@ -80,11 +67,7 @@ impl Bridge {
     }
 
     /// `presented` is the credential that came with a request addressed to this backend.
-    pub fn access(
-        self: &Arc<Self>,
-        backend: &Arc<Backend>,
-        presented: Option<Credential>,
-    ) -> Result<Access> {
+    pub fn access(self: &Arc<Self>, backend: &Arc<Backend>, presented: Option<Credential>) -> Result<Access> {
         let shared = self.own_access(backend);
         match (backend.settings.callers, presented) {
             (Callers::Shared, _) => Ok(shared),
@@ -135,16 +118,10 @@ impl Backend {
     }
 
     /// Gives a resource its URI, its shape and the providers that serve it.
-    pub fn publish(
-        &self,
-        mut resource: Resource,
-        member: Member,
-        projects: Vec<Option<String>>,
-    ) -> Resource {
+    pub fn publish(&self, mut resource: Resource, member: Member, projects: Vec<Option<String>>) -> Resource {
         let kind = member.kind();
         resource.id = Some(self.site.member(member));
-        let providers =
-            projects.into_iter().map(|project| self.site.iri(&Target::Provider(project)).into());
+        let providers = projects.into_iter().map(|project| self.site.iri(&Target::Provider(project)).into());
         let providers = match <[Value; 1]>::try_from(providers.collect::<Vec<_>>()) {
             Ok([only]) => Values::One(only),
             Err(others) => Values::Many(others),
@@ -206,10 +183,7 @@ impl Access {
                 "backend `{}` serves no project `{project}`, or the account cannot see it; the catalog lists the providers",
                 self.name()
             ),
-            None => format!(
-                "backend `{}` has a provider for each project; the catalog lists them",
-                self.name()
-            ),
+            None => format!("backend `{}` has a provider for each project; the catalog lists them", self.name()),
         })
     }
 

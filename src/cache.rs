@@ -99,13 +99,7 @@ impl moka::Expiry<Key, Entry> for Lifetimes {
         Some(entry.lifetime)
     }
 
-    fn expire_after_update(
-        &self,
-        _: &Key,
-        entry: &Entry,
-        _: Instant,
-        _: Option<Duration>,
-    ) -> Option<Duration> {
+    fn expire_after_update(&self, _: &Key, entry: &Entry, _: Instant, _: Option<Duration>) -> Option<Duration> {
         Some(entry.lifetime)
     }
 }

@@ -79,9 +79,7 @@ impl Route {
             [".well-known", "oslc", "sp-catalog"] => Self::WellKnownCatalog,
             ["publisher"] => Self::Publisher,
             ["catalog"] => Self::Catalog(None),
-            ["catalog", domain] => {
-                Self::Catalog(Some(Domain::ALL.into_iter().find(|d| d.slug() == domain)?))
-            }
+            ["catalog", domain] => Self::Catalog(Some(Domain::ALL.into_iter().find(|d| d.slug() == domain)?)),
             ["oslc", backend, ref rest @ ..] => Self::Backend(backend.into(), Target::parse(rest)?),
             _ => return None,
         })
@@ -208,10 +206,7 @@ pub struct Base {
 
 impl Base {
     pub fn new(url: &Url) -> Self {
-        Self {
-            origin: url.origin().ascii_serialization(),
-            prefix: url.path().trim_end_matches('/').into(),
-        }
+        Self { origin: url.origin().ascii_serialization(), prefix: url.path().trim_end_matches('/').into() }
     }
 
     pub fn iri(&self, route: &Route) -> Iri {
@@ -226,8 +221,7 @@ impl Base {
 
     /// A proxy may pass the public URL's path on, or strip it.
     pub fn route_of_request(&self, path: &str) -> Option<Route> {
-        let stripped =
-            path.strip_prefix(&self.prefix).filter(|rest| rest.is_empty() || rest.starts_with('/'));
+        let stripped = path.strip_prefix(&self.prefix).filter(|rest| rest.is_empty() || rest.starts_with('/'));
         stripped.and_then(Route::parse).or_else(|| Route::parse(path))
     }
 }
@@ -311,11 +305,7 @@ mod tests {
 
     #[test]
     fn the_spelling_of_uris_is_fixed() {
-        let site = Site::new(
-            &Base::new(&"http://b.test".parse().unwrap()),
-            "ci",
-            "http://t.test".parse().unwrap(),
-        );
+        let site = Site::new(&Base::new(&"http://b.test".parse().unwrap()), "ci", "http://t.test".parse().unwrap());
         let plan = site.member(Member::Plan("fw/brakes/release%2F2.4".into()));
         assert_eq!(plan.as_str(), "http://b.test/oslc/ci/plans/fw:brakes:release~252F2.4");
     }

@@ -1,5 +1,7 @@
 //! What one backend serves to one caller, whichever its domain.
 
+use futures_util::{StreamExt, TryStreamExt, stream};
+
 use crate::adapters::Adapter;
 use crate::automation::Builds;
 use crate::bridge::Access;
@@ -13,6 +15,11 @@ use crate::route::{Member, Target};
 
 /// How many calls one request makes side by side.
 pub const CALLS_AT_ONCE: usize = 8;
+
+/// Awaits the reads a few at a time, and gives their outcomes in order.
+pub async fn gather<T>(reads: Vec<impl Future<Output = Result<T>>>) -> Result<Vec<T>> {
+    stream::iter(reads).buffered(CALLS_AT_ONCE).try_collect().await
+}
 
 pub enum Service {
     Builds(Builds),
@@ -42,12 +49,9 @@ impl Service {
     /// One for each service provider. Only a tracker without `projects` has to be asked.
     pub async fn projects(&self) -> Result<Vec<Option<String>>> {
         match (self, self.access().backend.configured_projects()) {
-            (Self::Issues(issues), None) => Ok(issues
-                .projects()
-                .await?
-                .iter()
-                .map(|project| Some(project.key.clone()))
-                .collect()),
+            (Self::Issues(issues), None) => {
+                Ok(issues.projects().await?.iter().map(|project| Some(project.key.clone())).collect())
+            }
             (_, configured) => Ok(configured.unwrap_or_default()),
         }
     }
@@ -60,11 +64,11 @@ impl Service {
                 discovery::provider(access, project)
             }
             Target::Provider(project) => return Err(access.no_such_project(project.as_deref())),
-            Target::Shape(kind, shape_use) => discovery::shape(&access.backend, *kind, *shape_use)
-                .ok_or_else(|| self.lacks("such shape"))?,
+            Target::Shape(kind, shape_use) => {
+                discovery::shape(&access.backend, *kind, *shape_use).ok_or_else(|| self.lacks("such shape"))?
+            }
             Target::Value { property, native } => {
-                discovery::value(&access.backend, property, native)
-                    .ok_or_else(|| self.lacks("such value"))?
+                discovery::value(&access.backend, property, native).ok_or_else(|| self.lacks("such value"))?
             }
             Target::QueryBase(..) => return Err(self.lacks("resource at a query base")),
             Target::Member(member) => return self.member(member).await,
@@ -75,18 +79,14 @@ impl Service {
     pub fn collection(&self, project: &Option<String>, kind: Kind) -> Result<Box<dyn Collection>> {
         match (self, kind) {
             (Self::Issues(issues), Kind::ChangeRequest) => issues.collection(project.as_deref()),
-            (Self::Builds(builds), Kind::Plan | Kind::Request | Kind::Result) => {
-                builds.collection(project, kind)
-            }
+            (Self::Builds(builds), Kind::Plan | Kind::Request | Kind::Result) => builds.collection(project, kind),
             _ => Err(self.lacks(kind.slug())),
         }
     }
 
     async fn member(&self, member: &Member) -> Result<Found> {
         let found = match (self, member) {
-            (Self::Issues(issues), Member::ChangeRequest(id)) => {
-                issues.change_request(id).await?.map(Found::Here)
-            }
+            (Self::Issues(issues), Member::ChangeRequest(id)) => issues.change_request(id).await?.map(Found::Here),
             (Self::Builds(builds), Member::Plan(id)) => {
                 builds.plan(id).await?.map(|plan| Found::Here(builds.describe_plan(&plan)))
             }

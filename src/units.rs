@@ -19,8 +19,7 @@ impl TryFrom<String> for Span {
         const YEAR_MILLIS: u64 = 365 * 86_400_000;
         let units = [("ms", 1), ("s", 1000), ("m", 60_000), ("h", 3_600_000), ("d", 86_400_000)];
         let millis = quantity(&text, &units).filter(|&millis| millis <= YEAR_MILLIS);
-        let advice =
-            "expected a duration of up to a year with its unit, such as 500ms, 30s, 5m or 1h";
+        let advice = "expected a duration of up to a year with its unit, such as 500ms, 30s, 5m or 1h";
         millis.map(|millis| Self(Duration::from_millis(millis))).ok_or(advice.into())
     }
 }
@@ -37,17 +36,14 @@ impl TryFrom<String> for Size {
             ("mb", 1_000_000),
             ("gb", 1_000_000_000),
         ];
-        quantity(&text, &units)
-            .map(Self)
-            .ok_or("expected a size with its unit, such as 512KiB or 64MiB".into())
+        quantity(&text, &units).map(Self).ok_or("expected a size with its unit, such as 512KiB or 64MiB".into())
     }
 }
 
 /// Zero needs no unit.
 fn quantity(text: &str, units: &[(&str, u64)]) -> Option<u64> {
     let text = text.trim();
-    let (number, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let (number, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let number: u64 = number.parse().ok()?;
     match units.iter().find(|(name, _)| unit.trim().eq_ignore_ascii_case(name)) {
         Some((_, factor)) => number.checked_mul(*factor),

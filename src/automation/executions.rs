@@ -3,20 +3,17 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use futures_util::{StreamExt, TryStreamExt, stream};
-use oslc_bridge_adapter::Plan;
 
-use super::history::History;
+use super::execution::Execution;
+use super::history::{History, native_key, requested_key};
 use super::{Builds, PlanList};
 use crate::failure::Result;
 use crate::kind::Kind;
-use crate::query::{
-    Candidate, Collection, Handling, Listed, Part, Query, Scalar, Scan, Term, Trust,
-};
+use crate::query::{Candidate, Collection, Handling, Listed, Query, Scan, Term, Trust};
 use crate::rdf::Iri;
-use crate::rdf::vocab::{dcterms, oslc, oslc_auto};
+use crate::rdf::vocab::{dcterms, oslc_auto};
 use crate::route::{Member, RunName, Target};
-use crate::service::{CALLS_AT_ONCE, Found};
+use crate::service::gather;
 
 #[derive(Clone)]
 pub(super) struct Executions {
@@ -30,16 +27,8 @@ impl Collection for Executions {
     async fn scan(&self, query: &Query, trust: Trust) -> Result<Scan> {
         let mut handling = vec![Handling::Bridge; query.terms.len()];
         let is_ordered = query.is_unordered();
-        let named = query
-            .terms
-            .iter()
-            .enumerate()
-            .find_map(|(index, term)| Some((index, self.names_in(term)?)));
-        let planned = query
-            .terms
-            .iter()
-            .enumerate()
-            .find_map(|(index, term)| Some((index, self.plans_in(term)?)));
+        let named = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.names_in(term)?)));
+        let planned = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.plans_in(term)?)));
         let narrowing = self.narrowing();
         if let Some((index, names)) = named {
             handling[index] = Handling::Narrowed("reading the named runs".into());
@@ -57,12 +46,8 @@ impl Collection for Executions {
             }
             None => (self.builds.plans(&self.project).await?, false),
         };
-        let source = History::new(
-            self.clone(),
-            (plans, is_restricted),
-            query.cursor.clone().filter(|_| is_ordered),
-            trust,
-        );
+        let source =
+            History::new(self.clone(), (plans, is_restricted), query.cursor.clone().filter(|_| is_ordered), trust);
         Ok(Scan { source: Box::new(source), handling, is_ordered, narrowing })
     }
 }
@@ -77,14 +62,9 @@ impl Executions {
     }
 
     fn narrowing(&self) -> Vec<String> {
-        let request =
-            (self.kind == Kind::Result).then_some(oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST);
+        let request = (self.kind == Kind::Result).then_some(oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST);
         let predicates = [self.plan_predicate(), dcterms::IDENTIFIER].into_iter().chain(request);
-        predicates
-            .map(|predicate| {
-                self.builds.access.backend.mapping().prefixes.shorten(predicate.as_str())
-            })
-            .collect()
+        predicates.map(|predicate| self.builds.access.backend.mapping().prefixes.shorten(predicate.as_str())).collect()
     }
 
     /// The bridge's own resources that a term demands a link to.
@@ -93,67 +73,44 @@ impl Executions {
             Target::Member(member) => Some(member),
             _ => None,
         };
-        Some(
-            term.equality(predicate)?
-                .iter()
-                .filter_map(|operand| member(operand.link.as_ref()?))
-                .collect(),
-        )
+        Some(term.equality(predicate)?.iter().filter_map(|operand| member(operand.link.as_ref()?)).collect())
     }
 
     fn names_in(&self, term: &Term) -> Option<Vec<RunName>> {
         if let Some(operands) = term.equality(&dcterms::IDENTIFIER) {
-            return operands
-                .iter()
-                .map(|operand| operand.text.as_deref().map(RunName::from_identifier))
-                .collect();
+            return operands.iter().map(|operand| operand.text.as_deref().map(RunName::from_identifier)).collect();
         }
-        let requests =
-            self.linked_in(term, &oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST)?.into_iter();
-        Some(
-            requests
-                .filter_map(
-                    |member| if let Member::Request(name) = member { Some(name) } else { None },
-                )
-                .collect(),
-        )
+        let requests = self.linked_in(term, &oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST)?.into_iter();
+        Some(requests.filter_map(|member| if let Member::Request(name) = member { Some(name) } else { None }).collect())
     }
 
     fn plans_in(&self, term: &Term) -> Option<Vec<String>> {
         let plans = self.linked_in(term, &self.plan_predicate())?.into_iter();
-        Some(
-            plans
-                .filter_map(|member| if let Member::Plan(id) = member { Some(id) } else { None })
-                .collect(),
-        )
+        Some(plans.filter_map(|member| if let Member::Plan(id) = member { Some(id) } else { None }).collect())
     }
 
     async fn read_named(&self, mut names: Vec<RunName>) -> Result<Listed> {
+        let Self { builds, project, kind } = self;
         names.sort_by_key(RunName::identifier);
         names.dedup();
-        let provider = self.builds.access.backend.site.iri(&Target::Provider(self.project.clone()));
-        let reads: Vec<_> = names.iter().map(|name| self.builds.find(name, self.kind)).collect();
-        let found: Vec<_> = stream::iter(reads).buffered(CALLS_AT_ONCE).try_collect().await?;
-        let candidates = names.iter().zip(found).filter_map(|(name, found)| match found? {
-            Found::Here(resource) if resource.links_to(&oslc::SERVICE_PROVIDER, &provider) => {
-                Some(Candidate {
-                    key: vec![Part::Up(Scalar::Text(name.identifier()))],
-                    offset: 0,
-                    resource,
-                })
+        let found = gather(names.iter().map(|name| builds.execution(name)).collect()).await?;
+        let candidates = found.into_iter().flatten().filter_map(|execution| match execution {
+            Execution::Requested(request) if builds.is_in(&request.plan, project) => {
+                Some((requested_key(&request), builds.describe_requested(&request, *kind)))
+            }
+            Execution::Native(run) if builds.is_in(&run.plan, project) => {
+                Some((native_key(&run), builds.describe_run(&run, *kind)))
             }
             _ => None,
         });
-        Ok(Listed(candidates.collect()))
+        Ok(Listed(candidates.map(|(key, resource)| Candidate { key, offset: 0, resource }).collect()))
     }
 
     pub(super) async fn visible_plans(&self, mut ids: Vec<String>) -> Result<PlanList> {
         ids.retain(|id| self.builds.is_in(id, &self.project));
         ids.sort();
         ids.dedup();
-        let reads: Vec<_> = ids.iter().map(|id| self.builds.plan(id)).collect();
-        let plans: Vec<Option<Plan>> =
-            stream::iter(reads).buffered(CALLS_AT_ONCE).try_collect().await?;
+        let plans = gather(ids.iter().map(|id| self.builds.plan(id)).collect()).await?;
         Ok(PlanList(Arc::new(Some(plans.into_iter().flatten().collect()))))
     }
 }

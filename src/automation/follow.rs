@@ -66,14 +66,7 @@ impl Builds {
         let mut earlier = std::mem::take(watches);
         let visits = open.into_iter().map(|request| {
             let watch = earlier.remove(&request.id);
-            self.visit(
-                request,
-                watch.unwrap_or(Watch {
-                    due: Instant::now(),
-                    vanished_since: None,
-                    is_failing: false,
-                }),
-            )
+            self.visit(request, watch.unwrap_or(Watch { due: Instant::now(), vanished_since: None, is_failing: false }))
         });
         let visits: Vec<_> = visits.collect();
         *watches = stream::iter(visits).buffer_unordered(CALLS_AT_ONCE).collect().await;
@@ -95,8 +88,7 @@ impl Builds {
             );
         }
         watch.is_failing = outcome.is_err();
-        watch.due =
-            Instant::now() + (age(request.created) / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        watch.due = Instant::now() + (age(request.created) / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         (request.id, watch)
     }
 
@@ -105,22 +97,13 @@ impl Builds {
         let is_absence = matches!(progress, Progress::Canceled { .. } | Progress::Lost { .. });
         // A plan that the account cannot see looks just like one whose run is gone.
         if is_absence
-            && self
-                .server
-                .plan(&self.access.caller, &request.plan)
-                .await
-                .map_err(|e| self.access.failure(e))?
-                .is_none()
+            && self.server.plan(&self.access.caller, &request.plan).await.map_err(|e| self.access.failure(e))?.is_none()
         {
             if watch.vanished_since.get_or_insert_with(Instant::now).elapsed() < VANISHED_GRACE {
-                return Err(Failure::NotFound(format!(
-                    "the backend's account cannot see the plan {}",
-                    request.plan
-                )));
+                return Err(Failure::NotFound(format!("the backend's account cannot see the plan {}", request.plan)));
             }
-            let lost = Progress::Lost {
-                reason: "The plan has been deleted or hidden, so the outcome is unknown.".into(),
-            };
+            let lost =
+                Progress::Lost { reason: "The plan has been deleted or hidden, so the outcome is unknown.".into() };
             return Ok(self.access.bridge.store.advance(request, lost, now_millis()).await?);
         }
         watch.vanished_since = None;
@@ -132,23 +115,28 @@ impl Builds {
 
     async fn look(&self, request: &StoredRequest) -> Result<Progress> {
         let (caller, failure) = (&self.access.caller, |error| self.access.failure(error));
-        let started = |ticket: &String, run: Run| Progress::Started {
-            ticket: ticket.clone(),
-            run: (&run).into(),
-        };
+        let started = |ticket: &String, run: Run| Progress::Started { ticket: ticket.clone(), run: (&run).into() };
         let canceled = |reason: &str| Progress::Canceled { reason: reason.into() };
         Ok(match &request.progress {
             Progress::Unconfirmed => self.look_for_ticket(request).await?,
-            Progress::Queued { ticket } => match self.server.locate(caller, &request.submission(), ticket).await.map_err(failure)? {
-                Whereabouts::Waiting => request.progress.clone(),
-                Whereabouts::Started(run) => started(ticket, run),
-                Whereabouts::Canceled => canceled("The request was canceled in the tool's queue."),
-                Whereabouts::NoTrace => canceled("The request has left the tool's queue, and no run has come of it."),
-            },
-            Progress::Started { ticket, run } => match self.server.run(caller, &request.plan, &run.id).await.map_err(failure)? {
-                Some(run) => started(ticket, run),
-                None => Progress::Lost { reason: "The tool deleted the run before its end was seen, so the outcome is unknown.".into() },
-            },
+            Progress::Queued { ticket } => {
+                match self.server.locate(caller, &request.submission(), ticket).await.map_err(failure)? {
+                    Whereabouts::Waiting => request.progress.clone(),
+                    Whereabouts::Started(run) => started(ticket, run),
+                    Whereabouts::Canceled => canceled("The request was canceled in the tool's queue."),
+                    Whereabouts::NoTrace => {
+                        canceled("The request has left the tool's queue, and no run has come of it.")
+                    }
+                }
+            }
+            Progress::Started { ticket, run } => {
+                match self.server.run(caller, &request.plan, &run.id).await.map_err(failure)? {
+                    Some(run) => started(ticket, run),
+                    None => Progress::Lost {
+                        reason: "The tool deleted the run before its end was seen, so the outcome is unknown.".into(),
+                    },
+                }
+            }
             settled => settled.clone(),
         })
     }
@@ -164,9 +152,7 @@ impl Builds {
             }
         }
         let lost = |why| Progress::Lost {
-            reason: format!(
-                "The tool never confirmed the trigger, and {why}. Its fate is unknown."
-            ),
+            reason: format!("The tool never confirmed the trigger, and {why}. Its fate is unknown."),
         };
         Ok(match (unclaimed.pop(), unclaimed.is_empty()) {
             (Some(ticket), true) => Progress::Queued { ticket },

@@ -28,9 +28,7 @@ pub(super) fn check(
     for same in given.chunk_by(|a, b| a.0 == b.0) {
         let name = same[0].0;
         match (definitions.iter().any(|definition| definition.name == name), unknown) {
-            (true, _) if same.len() > 1 => {
-                faults.push(format!("the parameter `{name}` is given more than once"))
-            }
+            (true, _) if same.len() > 1 => faults.push(format!("the parameter `{name}` is given more than once")),
             (true, _) => {}
             (false, UnknownParameters::Refuse) => faults.push(undefined(name, definitions)),
             (false, UnknownParameters::Warn) => {
@@ -44,11 +42,7 @@ pub(super) fn check(
             Ok(None) => {}
             Ok(Some(text)) => {
                 let value = (*parameter_type != ParameterType::Secret).then(|| text.clone());
-                inputs.kept.push(Parameter {
-                    name: name.clone(),
-                    datatype: parameter_type.datatype(),
-                    value,
-                });
+                inputs.kept.push(Parameter { name: name.clone(), datatype: parameter_type.datatype(), value });
                 inputs.sent.push((name.clone(), text));
             }
             Err(why) => faults.push(format!("the parameter `{name}` {why}")),
@@ -65,9 +59,7 @@ fn read(given: Option<Option<TermRef>>, definition: &Definition) -> Result<Optio
         }
         // A saved copy of a request has lost its secrets, and the default is not what was meant.
         (Some(None), ParameterType::Secret) => {
-            return Err(
-                "is secret and has no rdf:value; give one, or leave it out for the default".into()
-            );
+            return Err("is secret and has no rdf:value; give one, or leave it out for the default".into());
         }
         (Some(Some(value)), parameter_type) => Some(text_of(value, parameter_type.datatype())?),
         (None | Some(None), _) => None,
@@ -78,10 +70,7 @@ fn read(given: Option<Option<TermRef>>, definition: &Definition) -> Result<Optio
             Err(format!("must be one of: {}", definition.choices.join(", ")))
         }
         Some(text) if !text.is_empty() || !definition.is_required => Ok(Some(text)),
-        _ => {
-            Err("is required; add an oslc_auto:inputParameter with that oslc:name and an rdf:value"
-                .into())
-        }
+        _ => Err("is required; add an oslc_auto:inputParameter with that oslc:name and an rdf:value".into()),
     }
 }
 
@@ -91,33 +80,26 @@ fn text_of(value: TermRef, datatype: Datatype) -> Result<String, String> {
     match (value, datatype) {
         (TermRef::NamedNode(uri), Datatype::String) => Ok(uri.as_str().into()),
         // JSON readers turn 1.10 into 1.1, which would be another version.
-        (TermRef::Literal(literal), Datatype::String)
-            if literal.datatype().as_str() == xsd::DOUBLE.as_str() =>
-        {
+        (TermRef::Literal(literal), Datatype::String) if literal.datatype().as_str() == xsd::DOUBLE.as_str() => {
             Err(format!("{}; put the number in quotes", wrong()))
         }
         (TermRef::Literal(literal), Datatype::String) => Ok(literal.value().into()),
-        (TermRef::Literal(literal), Datatype::Boolean)
-            if literal.datatype().as_str() == xsd::INTEGER.as_str() =>
-        {
+        (TermRef::Literal(literal), Datatype::Boolean) if literal.datatype().as_str() == xsd::INTEGER.as_str() => {
             Err(wrong())
         }
-        (TermRef::Literal(literal), _) => Literal::parse(literal.value(), datatype)
-            .map(|valid| valid.lexical().into())
-            .ok_or_else(wrong),
+        (TermRef::Literal(literal), _) => {
+            Literal::parse(literal.value(), datatype).map(|valid| valid.lexical().into()).ok_or_else(wrong)
+        }
         _ => Err(wrong()),
     }
 }
 
 fn undefined(name: &str, definitions: &[Definition]) -> String {
-    let settable = definitions
-        .iter()
-        .filter(|definition| definition.parameter_type != ParameterType::Unsupported);
+    let settable = definitions.iter().filter(|definition| definition.parameter_type != ParameterType::Unsupported);
     let names: Vec<_> = settable.map(|definition| definition.name.as_str()).collect();
     let name = head(name, 100);
-    let hint = closest(name, names.iter().copied())
-        .map(|meant| format!("did you mean `{meant}`? "))
-        .unwrap_or_default();
+    let hint =
+        closest(name, names.iter().copied()).map(|meant| format!("did you mean `{meant}`? ")).unwrap_or_default();
     let defined = if names.is_empty() { "none".into() } else { names.join(", ") };
     format!("the plan has no parameter `{name}` ({hint}it defines: {defined})")
 }

@@ -45,10 +45,7 @@ impl Builds {
         if self.projects_of(id).is_empty() {
             return Ok(None);
         }
-        let plan = self
-            .access
-            .cached(Read::Plan(id.into()), self.server.plan(&self.access.caller, id))
-            .await?;
+        let plan = self.access.cached(Read::Plan(id.into()), self.server.plan(&self.access.caller, id)).await?;
         Ok(Option::clone(&plan))
     }
 
@@ -59,11 +56,7 @@ impl Builds {
             Ok(plans)
         };
         let plans = self.access.cached(Read::Plans(project.clone()), load).await?;
-        if plans.is_some() {
-            Ok(PlanList(plans))
-        } else {
-            Err(self.access.no_such_project(project.as_deref()))
-        }
+        if plans.is_some() { Ok(PlanList(plans)) } else { Err(self.access.no_such_project(project.as_deref())) }
     }
 
     pub fn describe_plan(&self, plan: &Plan) -> Resource {
@@ -82,12 +75,7 @@ impl Builds {
     }
 
     fn require_project(&self, project: &Option<String>) -> Result<()> {
-        match self
-            .access
-            .backend
-            .configured_projects()
-            .is_some_and(|served| served.contains(project))
-        {
+        match self.access.backend.configured_projects().is_some_and(|served| served.contains(project)) {
             true => Ok(()),
             false => Err(self.access.no_such_project(project.as_deref())),
         }

@@ -4,9 +4,7 @@ use async_trait::async_trait;
 
 use super::{Builds, PlanList};
 use crate::failure::Result;
-use crate::query::{
-    Batch, Candidate, Collection, Handling, Part, Query, Scalar, Scan, Source, Stop, Trust,
-};
+use crate::query::{Batch, Candidate, Collection, Handling, Part, Query, Scalar, Scan, Source, Stop, Trust};
 
 const BATCH: usize = 200;
 
@@ -26,19 +24,10 @@ impl Collection for Plans {
     async fn scan(&self, query: &Query, _: Trust) -> Result<Scan> {
         let plans = self.builds.plans(&self.project).await?;
         let is_ordered = query.is_unordered();
-        let after = query
-            .cursor
-            .as_ref()
-            .filter(|_| is_ordered)
-            .and_then(|cursor| cursor.key.first()?.text());
+        let after = query.cursor.as_ref().filter(|_| is_ordered).and_then(|cursor| cursor.key.first()?.text());
         let next = plans.partition_point(|plan| Some(plan.id.as_str()) <= after);
         let source = Box::new(Rest { builds: self.builds.clone(), plans, next });
-        Ok(Scan {
-            source,
-            handling: vec![Handling::Bridge; query.terms.len()],
-            is_ordered,
-            narrowing: Vec::new(),
-        })
+        Ok(Scan { source, handling: vec![Handling::Bridge; query.terms.len()], is_ordered, narrowing: Vec::new() })
     }
 }
 
@@ -50,8 +39,7 @@ impl Source for Rest {
             offset: 0,
             resource: self.builds.describe_plan(plan),
         };
-        let candidates: Vec<_> =
-            self.plans.iter().skip(self.next).take(BATCH).map(describe).collect();
+        let candidates: Vec<_> = self.plans.iter().skip(self.next).take(BATCH).map(describe).collect();
         self.next += candidates.len();
         let (read, total) = (candidates.len() as u64, Some(self.plans.len() as u64));
         Ok(Batch { candidates, read, total, is_last: self.next == self.plans.len() })

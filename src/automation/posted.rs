@@ -42,34 +42,33 @@ impl<'a> Posted<'a> {
             .triples_for_predicate(node(&oslc_auto::EXECUTES_AUTOMATION_PLAN))
             .map(|triple| triple.subject)
             .collect::<Vec<_>>();
-        let requests: Vec<_> =
-            typed.into_iter().chain(linked).collect::<HashSet<_>>().into_iter().collect();
+        let requests: Vec<_> = typed.into_iter().chain(linked).collect::<HashSet<_>>().into_iter().collect();
         let request = match requests[..] {
             [only] => only,
-            [] => return Err("the body holds no oslc_auto:AutomationRequest; the creation factory's shape describes one".into()),
+            [] => {
+                return Err(
+                    "the body holds no oslc_auto:AutomationRequest; the creation factory's shape describes one".into(),
+                );
+            }
             _ => return Err("the body holds several automation requests; post them one by one".into()),
         };
         let one = |subject, predicate: &Iri| {
             let mut values = graph.objects_for_subject_predicate(subject, node(predicate));
             match (values.next(), values.next()) {
                 (value, None) => Ok(value),
-                _ => Err(format!(
-                    "{} has several values; give it one",
-                    prefixes.shorten(predicate.as_str())
-                )),
+                _ => Err(format!("{} has several values; give it one", prefixes.shorten(predicate.as_str()))),
             }
         };
-        let Some(TermRef::NamedNode(plan)) = one(request, &oslc_auto::EXECUTES_AUTOMATION_PLAN)?
-        else {
-            return Err("oslc_auto:executesAutomationPlan must link to the URI of a plan; query the provider's plans for one".into());
+        let Some(TermRef::NamedNode(plan)) = one(request, &oslc_auto::EXECUTES_AUTOMATION_PLAN)? else {
+            return Err(
+                "oslc_auto:executesAutomationPlan must link to the URI of a plan; query the provider's plans for one"
+                    .into(),
+            );
         };
 
         let mut inputs = Vec::new();
-        for parameter in
-            graph.objects_for_subject_predicate(request, node(&oslc_auto::INPUT_PARAMETER))
-        {
-            let nameless =
-                "each oslc_auto:inputParameter is a resource with an oslc:name and an rdf:value";
+        for parameter in graph.objects_for_subject_predicate(request, node(&oslc_auto::INPUT_PARAMETER)) {
+            let nameless = "each oslc_auto:inputParameter is a resource with an oslc:name and an rdf:value";
             let parameter = subject(parameter).ok_or(nameless)?;
             let Some(TermRef::Literal(name)) = one(parameter, &oslc::NAME)? else {
                 return Err(nameless.into());
@@ -78,19 +77,15 @@ impl<'a> Posted<'a> {
         }
         inputs.sort_by_key(|(name, _)| *name);
 
-        let predicates: BTreeSet<_> =
-            graph.iter().map(|triple| triple.predicate.as_str()).collect();
-        let ignored = predicates
-            .into_iter()
-            .filter(|predicate| EXPECTED.iter().all(|known| known.as_str() != *predicate));
+        let predicates: BTreeSet<_> = graph.iter().map(|triple| triple.predicate.as_str()).collect();
+        let ignored =
+            predicates.into_iter().filter(|predicate| EXPECTED.iter().all(|known| known.as_str() != *predicate));
         Ok(Self {
             plan: plan.as_str(),
             title: one(request, &dcterms::TITLE)?.and_then(rich_text),
             description: one(request, &dcterms::DESCRIPTION)?.and_then(rich_text),
             inputs,
-            warnings: ignored
-                .map(|predicate| format!("{} was ignored", prefixes.shorten(predicate)))
-                .collect(),
+            warnings: ignored.map(|predicate| format!("{} was ignored", prefixes.shorten(predicate))).collect(),
         })
     }
 }

@@ -15,19 +15,14 @@ use crate::store::{Content, Progress, StoredRequest};
 
 impl Builds {
     /// Gives the created request, and warnings for the caller.
-    pub async fn submit(
-        &self,
-        project: &Option<String>,
-        graph: &Graph,
-    ) -> Result<(Resource, Vec<String>)> {
+    pub async fn submit(&self, project: &Option<String>, graph: &Graph) -> Result<(Resource, Vec<String>)> {
         self.require_project(project)?;
         let backend = &self.access.backend;
         let posted = Posted::find(graph, &backend.mapping().prefixes).map_err(Failure::Invalid)?;
         let plan = self.fresh_plan(posted.plan, project).await?;
         let definitions = backend.mapping().plan.definitions(&plan.record);
-        let inputs =
-            inputs::check(&posted.inputs, &definitions, backend.settings.unknown_parameters)
-                .map_err(Failure::Invalid)?;
+        let inputs = inputs::check(&posted.inputs, &definitions, backend.settings.unknown_parameters)
+            .map_err(Failure::Invalid)?;
 
         let now = now_millis();
         let content = Content {
@@ -51,7 +46,10 @@ impl Builds {
 
         let mut warnings = [posted.warnings, inputs.warnings].concat();
         if request.progress == Progress::Unconfirmed {
-            warnings.insert(0, "the tool did not confirm the trigger; the bridge looks for the run and does not send it again".into());
+            warnings.insert(
+                0,
+                "the tool did not confirm the trigger; the bridge looks for the run and does not send it again".into(),
+            );
         }
         Ok((self.describe_requested(&request, Kind::Request), warnings))
     }
@@ -67,16 +65,12 @@ impl Builds {
             _ => None,
         };
         let plans = site.iri(&Target::QueryBase(project.clone(), Kind::Plan));
-        plan.ok_or_else(|| {
-            Failure::Invalid(format!("<{uri}> is no plan of this provider; {plans} lists them"))
-        })
+        plan.ok_or_else(|| Failure::Invalid(format!("<{uri}> is no plan of this provider; {plans} lists them")))
     }
 
     fn default_title(&self, plan: &Plan) -> Xhtml {
         let described = self.describe_plan(plan);
-        let title = described
-            .literal(&dcterms::TITLE)
-            .map_or(plan.id.as_str().into(), |title| title.text());
+        let title = described.literal(&dcterms::TITLE).map_or(plan.id.as_str().into(), |title| title.text());
         Xhtml::from_text(&format!("Run {title}"))
     }
 
@@ -99,20 +93,11 @@ impl Builds {
                 store.remove(&request.id).await?;
                 let is_forbidden = error.kind == ErrorKind::Forbidden;
                 let failure = access.failure(error);
-                return Err(if is_forbidden {
-                    Failure::Forbidden(failure.to_string())
-                } else {
-                    failure
-                });
+                return Err(if is_forbidden { Failure::Forbidden(failure.to_string()) } else { failure });
             }
         };
         store.advance(&mut request, progress, now_millis()).await?;
-        tracing::info!(
-            backend = access.name(),
-            request = request.id,
-            plan = plan.id,
-            "accepted a request"
-        );
+        tracing::info!(backend = access.name(), request = request.id, plan = plan.id, "accepted a request");
         access.backend.doorbell.notify_one();
         Ok(request)
     }

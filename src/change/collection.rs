@@ -9,9 +9,7 @@ use super::Issues;
 use crate::cache::Read;
 use crate::failure::Result;
 use crate::query::pushdown::Planner;
-use crate::query::{
-    Batch, Collection, Listed, Part, Query, Scalar, Scan, SortKey, Source, Stop, Trust, Walk,
-};
+use crate::query::{Batch, Collection, Listed, Part, Query, Scalar, Scan, SortKey, Source, Stop, Trust, Walk};
 
 struct ChangeRequests {
     issues: Issues,
@@ -41,11 +39,8 @@ impl Issues {
 impl Collection for ChangeRequests {
     async fn scan(&self, query: &Query, trust: Trust) -> Result<Scan> {
         let Issues { access, tracker } = &self.issues;
-        let project = self
-            .issues
-            .project(&self.project)
-            .await?
-            .ok_or_else(|| access.no_such_project(Some(&self.project)))?;
+        let project =
+            self.issues.project(&self.project).await?.ok_or_else(|| access.no_such_project(Some(&self.project)))?;
         let planner = Planner {
             class: &access.backend.mapping().change_request,
             site: &access.backend.site,
@@ -53,20 +48,15 @@ impl Collection for ChangeRequests {
         };
         let mut tables = HashMap::new();
         for table in planner.lookup_tables(query) {
-            tables.insert(
-                table,
-                access
-                    .cached(Read::Lookup(table.into()), tracker.lookup(&access.caller, table))
-                    .await?,
-            );
+            tables
+                .insert(table, access.cached(Read::Lookup(table.into()), tracker.lookup(&access.caller, table)).await?);
         }
         let pushed = planner.filters(query, &tables);
 
         let sort = planner.sort(query).filter(|_| trust == Trust::Sorting).unwrap_or_default();
         let order = if sort.is_empty() { Vec::new() } else { query.order.clone() };
         let is_ordered = query.is_unordered() || !sort.is_empty();
-        let ordered_parts =
-            if tracker.can_sort() && trust > Trust::Nothing { sort.len().max(1) } else { 0 };
+        let ordered_parts = if tracker.can_sort() && trust > Trust::Nothing { sort.len().max(1) } else { 0 };
         let walk = Walk::new(ordered_parts, query.cursor.as_ref().filter(|_| is_ordered));
         let source: Box<dyn Source> = match pushed.search(sort) {
             Some(search) => Box::new(Pages {
@@ -88,8 +78,7 @@ impl Collection for ChangeRequests {
 impl Source for Pages {
     async fn next(&mut self) -> std::result::Result<Batch, Stop> {
         let (Issues { access, tracker }, offset) = (&self.issues, self.walk.offset());
-        let read =
-            Read::Issues { project: self.project.id.clone(), search: self.search.clone(), offset };
+        let read = Read::Issues { project: self.project.id.clone(), search: self.search.clone(), offset };
         let load = tracker.issues(&access.caller, &self.project, &self.search, offset);
         let page = access.scanned(self.pages_read, read, load).await?;
         self.pages_read += 1;

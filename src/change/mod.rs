@@ -41,20 +41,15 @@ impl Issues {
             return Ok(None);
         }
         self.account().await?;
-        let project = self
-            .access
-            .cached(Read::Project(key.into()), self.tracker.project(&self.access.caller, key))
-            .await?;
+        let project =
+            self.access.cached(Read::Project(key.into()), self.tracker.project(&self.access.caller, key)).await?;
         // The tool may know the project by several names. URIs use the one in the settings.
         Ok(Option::clone(&project).map(|project| Project { key: key.into(), ..project }))
     }
 
     pub async fn change_request(&self, id: &str) -> Result<Option<Resource>> {
         self.account().await?;
-        let issue = self
-            .access
-            .cached(Read::Issue(id.into()), self.tracker.issue(&self.access.caller, id))
-            .await?;
+        let issue = self.access.cached(Read::Issue(id.into()), self.tracker.issue(&self.access.caller, id)).await?;
         let Some(issue @ Issue { project: Some(project_id), .. }) = &*issue else {
             return Ok(None);
         };
@@ -86,8 +81,7 @@ impl Issues {
 
     pub fn describe(&self, issue: &Issue, project_key: Option<&str>) -> Resource {
         let backend = &self.access.backend;
-        let resource =
-            backend.mapping().change_request.describe(&issue.record, &issue.id, &backend.site);
+        let resource = backend.mapping().change_request.describe(&issue.record, &issue.id, &backend.site);
         backend.publish(
             resource,
             Member::ChangeRequest(issue.id.clone()),

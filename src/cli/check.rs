@@ -24,11 +24,7 @@ pub(super) async fn run(config: &Path, is_offline: bool) -> Outcome {
         let bridge = Bridge::offline(settings).await?;
         for backend in &bridge.backends {
             let (passed, all) = backend.mapping().run_tests(&backend.site, &faults);
-            say(&format!(
-                "{}: {passed} of {} passed\n",
-                backend.settings.name,
-                count(all, "mapping test")
-            ));
+            say(&format!("{}: {passed} of {} passed\n", backend.settings.name, count(all, "mapping test")));
         }
         for backend in bridge.backends.iter().filter(|_| are_settings_whole && !is_offline) {
             match try_tool(&Service::new(bridge.own_access(backend)), &faults).await {
@@ -57,10 +53,9 @@ async fn try_tool(service: &Service, faults: &Faults) -> Result<String> {
         Service::Issues(issues) => try_tracker(issues, faults).await,
     };
     let is_refusal = |failure: &Failure| match failure {
-        Failure::Tool { error, .. } => matches!(
-            error.kind,
-            adapter::ErrorKind::Unauthenticated | adapter::ErrorKind::Forbidden
-        ),
+        Failure::Tool { error, .. } => {
+            matches!(error.kind, adapter::ErrorKind::Unauthenticated | adapter::ErrorKind::Forbidden)
+        }
         other => matches!(other, Failure::NotFound(_)),
     };
     let found = match outcome {
@@ -85,14 +80,8 @@ async fn try_build_server(builds: &Builds, faults: &Faults) -> Result<String> {
         seen += plans.len();
         plans.iter().for_each(|plan| access.backend.inspect(Kind::Plan, &plan.record, faults));
         for plan in plans.iter().filter(|plan| server.may_have_runs(plan)).take(SAMPLED) {
-            let runs = server
-                .runs(&access.caller, &plan.id, 0)
-                .await
-                .map_err(|error| access.failure(error))?;
-            runs.slots
-                .iter()
-                .flatten()
-                .for_each(|run| access.backend.inspect(Kind::Result, &run.record, faults));
+            let runs = server.runs(&access.caller, &plan.id, 0).await.map_err(|error| access.failure(error))?;
+            runs.slots.iter().flatten().for_each(|run| access.backend.inspect(Kind::Result, &run.record, faults));
         }
     }
     Ok(format!("shows {} to {account}", count(seen, "plan")))

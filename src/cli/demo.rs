@@ -30,13 +30,10 @@ async fn build_server() -> Result<BackendSettings, String> {
     let address = address.map_err(|error| format!("cannot start the simulator: {error}"))?;
     let url = format!("http://{address}/").parse().map_err(|_| "the simulator has no URL")?;
     let faults = Faults::default();
-    let mapping = Mapping::from_text("demo.yaml", include_str!("demo.yaml"), &faults)
-        .ok_or_else(|| faults.to_string())?;
+    let mapping =
+        Mapping::from_text("demo.yaml", include_str!("demo.yaml"), &faults).ok_or_else(|| faults.to_string())?;
     Ok(BackendSettings {
-        credential: Credential::Token {
-            username: Some("bridge".into()),
-            token: "bridge-token".to_owned().into(),
-        },
+        credential: Credential::Token { username: Some("bridge".into()), token: "bridge-token".to_owned().into() },
         web_url: "https://jenkins.example.com/".parse().map_err(|_| "the simulator has no URL")?,
         ..BackendSettings::new("ci", mapping, url)
     })

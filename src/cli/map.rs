@@ -21,18 +21,14 @@ pub(super) async fn run(reference: &str, kind_name: &str, file: &Path) -> Outcom
     let mapping = mapping.ok_or("the mapping cannot be used")?;
     let mut kinds = KINDS.into_iter().filter(|(_, kind)| mapping.domain.kinds().contains(kind));
     let offered = kinds.clone().map(|(key, _)| key).collect::<Vec<_>>().join(" or ");
-    let (_, kind) = kinds
-        .find(|(key, _)| *key == kind_name)
-        .ok_or(format!("{reference} maps no {kind_name}; give {offered}"))?;
+    let (_, kind) =
+        kinds.find(|(key, _)| *key == kind_name).ok_or(format!("{reference} maps no {kind_name}; give {offered}"))?;
     let json = read_json(file).map_err(|why| format!("{}: {why}", file.display()))?;
 
     // There are no settings, so URIs start with addresses that are plainly examples.
     let tool = "http://tool.example/".parse().map_err(|_| "no example URL")?;
-    let bridge = Bridge::offline(Settings::new(
-        Listen::default(),
-        vec![BackendSettings::new("tool", mapping, tool)],
-    ))
-    .await?;
+    let bridge =
+        Bridge::offline(Settings::new(Listen::default(), vec![BackendSettings::new("tool", mapping, tool)])).await?;
     let service = Service::new(bridge.own_access(bridge.backends.first().ok_or("no backend")?));
     let faults = Faults::default();
     let resource = [Some(&json), without_envelope(&json)].into_iter().flatten().find_map(|json| {
@@ -41,27 +37,18 @@ pub(super) async fn run(reference: &str, kind_name: &str, file: &Path) -> Outcom
         service.access().backend.inspect(kind, &record, &faults);
         Some(resource)
     });
-    let resource = resource.ok_or(format!(
-        "{} is not one {kind_name} record: it lacks what identifies one",
-        file.display()
-    ))?;
+    let resource =
+        resource.ok_or(format!("{} is not one {kind_name} record: it lacks what identifies one", file.display()))?;
     complain(&faults.to_string());
-    say(&Document::Resource(resource)
-        .write(Format::Turtle, &service.access().backend.mapping().prefixes));
+    say(&Document::Resource(resource).write(Format::Turtle, &service.access().backend.mapping().prefixes));
     Ok(())
 }
 
 fn describe(service: &Service, kind: Kind, record: Record) -> Option<Resource> {
     match (service, kind) {
-        (Service::Issues(issues), _) => {
-            Some(issues.describe(&issues.tracker.identify_issue(record)?, None))
-        }
-        (Service::Builds(builds), Kind::Plan) => {
-            Some(builds.describe_plan(&builds.server.identify_plan(record)?))
-        }
-        (Service::Builds(builds), _) => {
-            Some(builds.describe_run(&builds.server.identify_run(record)?, kind))
-        }
+        (Service::Issues(issues), _) => Some(issues.describe(&issues.tracker.identify_issue(record)?, None)),
+        (Service::Builds(builds), Kind::Plan) => Some(builds.describe_plan(&builds.server.identify_plan(record)?)),
+        (Service::Builds(builds), _) => Some(builds.describe_run(&builds.server.identify_run(record)?, kind)),
     }
 }
 

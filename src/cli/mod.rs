@@ -78,17 +78,11 @@ pub fn run() -> ExitCode {
 
 /// `RUST_LOG` takes a level, or a list such as `info,oslc_bridge=debug`.
 fn start_logging() {
-    let chosen = std::env::var("RUST_LOG")
-        .ok()
-        .filter(|text| !text.is_empty())
-        .and_then(|text| text.parse().ok());
-    let filter = chosen.unwrap_or_else(|| {
-        Targets::new().with_default(Level::ERROR).with_target("oslc_bridge", Level::INFO)
-    });
-    let lines = tracing_subscriber::fmt::layer()
-        .with_target(false)
-        .log_internal_errors(false)
-        .with_writer(std::io::stderr);
+    let chosen = std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).and_then(|text| text.parse().ok());
+    let filter =
+        chosen.unwrap_or_else(|| Targets::new().with_default(Level::ERROR).with_target("oslc_bridge", Level::INFO));
+    let lines =
+        tracing_subscriber::fmt::layer().with_target(false).log_internal_errors(false).with_writer(std::io::stderr);
     tracing_subscriber::registry().with(lines).with(filter).init();
 }
 

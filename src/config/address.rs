@@ -39,10 +39,8 @@ impl FromStr for Listen {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let port = text.trim().strip_prefix("localhost:");
-        let address =
-            port.map_or_else(|| text.trim().parse(), |port| format!("127.0.0.1:{port}").parse());
-        let address =
-            address.map_err(|_| "expected an IP address and a port, such as 127.0.0.1:8080")?;
+        let address = port.map_or_else(|| text.trim().parse(), |port| format!("127.0.0.1:{port}").parse());
+        let address = address.map_err(|_| "expected an IP address and a port, such as 127.0.0.1:8080")?;
         Ok(Self { address, is_named: port.is_some() })
     }
 }
@@ -73,8 +71,6 @@ impl TryFrom<String> for WebUrl {
             return Err("a base URL has no `?` or `#`; remove that part");
         }
         url.set_path(&format!("{}/", url.path().trim_end_matches('/')));
-        Iri::parse(url.as_str())
-            .map(|_| Self(url))
-            .ok_or("holds a character that URIs cannot; percent-encode it")
+        Iri::parse(url.as_str()).map(|_| Self(url)).ok_or("holds a character that URIs cannot; percent-encode it")
     }
 }

@@ -86,43 +86,27 @@ impl BackendSettings {
         }
     }
 
-    pub(super) fn compile(
-        name: &str,
-        place: &Place,
-        folder: &Path,
-        faults: &Faults,
-    ) -> Option<Self> {
-        if name.is_empty()
-            || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte))
-        {
+    pub(super) fn compile(name: &str, place: &Place, folder: &Path, faults: &Faults) -> Option<Self> {
+        if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte)) {
             place.error("this name goes into URIs; use letters, digits, `-` and `_` only");
         }
         let file: BackendFile = place.read()?;
         // Neither is required by its type, so that the lack of one hides no other fault.
         place.require("mapping", "a built-in name or a file");
         place.require("url", "the tool's address");
-        let mapping = file
-            .mapping
-            .and_then(|name| Mapping::load(&name, folder, place.at("mapping").spot(), faults));
-        let credential =
-            file.credentials.and_then(|written| written.compile(&place.at("credentials"), folder));
-        let projects =
-            file.projects.and_then(|projects| place.at("projects").ok(tidy_projects(&projects)));
+        let mapping = file.mapping.and_then(|name| Mapping::load(&name, folder, place.at("mapping").spot(), faults));
+        let credential = file.credentials.and_then(|written| written.compile(&place.at("credentials"), folder));
+        let projects = file.projects.and_then(|projects| place.at("projects").ok(tidy_projects(&projects)));
         if file.timeout.is_some_and(|timeout| timeout.0.is_zero()) {
-            place
-                .at("timeout")
-                .error("no call can be answered in no time; give a duration such as 30s");
+            place.at("timeout").error("no call can be answered in no time; give a duration such as 30s");
         }
 
         let (mapping, credential) = (mapping?, credential.unwrap_or_default());
         place.at("credentials").ok(mapping.adapter.check_credential(&credential));
-        if mapping.domain == Domain::Automation
-            && file.callers == Callers::Passthrough
-            && credential.is_anonymous()
-        {
-            place.at("callers").warning(
-                "builds are followed anonymously; add `credentials` unless anyone may read them",
-            );
+        if mapping.domain == Domain::Automation && file.callers == Callers::Passthrough && credential.is_anonymous() {
+            place
+                .at("callers")
+                .warning("builds are followed anonymously; add `credentials` unless anyone may read them");
         }
         let defaults = Self::new(name, mapping, file.url?.0);
         Some(Self {
@@ -139,13 +123,9 @@ impl BackendSettings {
 }
 
 fn tidy_projects(written: &[String]) -> Result<Vec<String>, String> {
-    let projects: Vec<String> =
-        written.iter().map(|name| name.trim().trim_matches('/').into()).collect();
+    let projects: Vec<String> = written.iter().map(|name| name.trim().trim_matches('/').into()).collect();
     if projects.is_empty() || projects.iter().any(String::is_empty) {
-        return Err(
-            "names no project, so nothing would be served; leave `projects` out to serve all"
-                .into(),
-        );
+        return Err("names no project, so nothing would be served; leave `projects` out to serve all".into());
     }
     match projects.iter().enumerate().find(|(index, name)| projects[..*index].contains(name)) {
         Some((_, name)) => Err(format!("`{name}` is listed twice; remove one")),

@@ -23,17 +23,13 @@ impl CredentialsFile {
             (None, None, Some(password), None) => ("password", Ok(password)),
             (None, None, None, Some(file)) => ("password_file", read(&folder.join(file))),
             _ => {
-                return place.ok(Err(
-                    "give exactly one of `token`, `token_file`, `password` and `password_file`"
-                        .into(),
-                ));
+                return place
+                    .ok(Err("give exactly one of `token`, `token_file`, `password` and `password_file`".into()));
             }
         };
         let secret = place.at(key).ok(secret.and_then(check))?;
         match self.username {
-            username if key.starts_with("token") => {
-                Some(Credential::Token { username, token: secret })
-            }
+            username if key.starts_with("token") => Some(Credential::Token { username, token: secret }),
             Some(username) => Some(Credential::Password { username, password: secret }),
             None => place.ok(Err("a password needs its `username`; add that".into())),
         }
@@ -41,17 +37,14 @@ impl CredentialsFile {
 }
 
 fn read(path: &Path) -> Result<Secret, String> {
-    let bytes =
-        std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     Ok(decode(&bytes, None)?.trim_end_matches(['\r', '\n']).to_owned().into())
 }
 
 fn check(secret: Secret) -> Result<Secret, String> {
     match secret.expose() {
         "" => Err("is empty; fill it in, or leave `credentials` out for anonymous access".into()),
-        text if text.contains(char::is_control) => {
-            Err("holds a line break or a control character; remove it".into())
-        }
+        text if text.contains(char::is_control) => Err("holds a line break or a control character; remove it".into()),
         _ => Ok(secret),
     }
 }

@@ -1,8 +1,5 @@
 /// Replaces each `${NAME}` by that variable. `$${` stands for `${`.
-pub(super) fn expand(
-    text: &str,
-    variable: impl Fn(&str) -> Option<String>,
-) -> Result<String, String> {
+pub(super) fn expand(text: &str, variable: impl Fn(&str) -> Option<String>) -> Result<String, String> {
     let (mut expanded, mut rest) = (String::new(), text);
     while let Some((before, after)) = rest.split_once("${") {
         if let Some(before) = before.strip_suffix('$') {
@@ -10,18 +7,12 @@ pub(super) fn expand(
             rest = after;
             continue;
         }
-        let is_name = |name: &str| {
-            !name.is_empty()
-                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
-        };
+        let is_name =
+            |name: &str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let Some((name, after)) = after.split_once('}').filter(|(name, _)| is_name(name)) else {
-            return Err(
-                "has a `${` that is not `${NAME}`; write `$${` for those characters themselves"
-                    .into(),
-            );
+            return Err("has a `${` that is not `${NAME}`; write `$${` for those characters themselves".into());
         };
-        let value = variable(name)
-            .ok_or(format!("the environment variable {name} is not set; export it"))?;
+        let value = variable(name).ok_or(format!("the environment variable {name} is not set; export it"))?;
         expanded.extend([before, &value]);
         rest = after;
     }

@@ -90,18 +90,16 @@ impl Settings {
 
         if !file.listen.is_loopback() {
             if !root.at("public_url").is_set() {
-                root.at("listen").error("is not loopback, so add `public_url`: the address at which clients reach the bridge");
+                root.at("listen")
+                    .error("is not loopback, so add `public_url`: the address at which clients reach the bridge");
             }
-            root.at("listen").warning(
-                "the bridge has no sign-in: whoever reaches this address acts with its credentials",
-            );
+            root.at("listen")
+                .warning("the bridge has no sign-in: whoever reaches this address acts with its credentials");
         }
         if file.backends.is_empty() {
             root.at("backends").error("is empty; add a name with a `mapping` and a `url` under it");
         }
-        let backend = |name: &String| {
-            BackendSettings::compile(name, &root.at("backends").at(name), folder, faults)
-        };
+        let backend = |name: &String| BackendSettings::compile(name, &root.at("backends").at(name), folder, faults);
         let store = store_path(file.store.as_deref().unwrap_or("bridge.db"), folder);
         Some(Self {
             listen: file.listen,
@@ -121,9 +119,7 @@ fn store_path(written: &str, folder: &Path) -> Result<PathBuf, String> {
         _ if written.contains("://") => {
             Err("this version stores in SQLite only; give a file, such as bridge.db".into())
         }
-        _ if path.is_dir() || written.is_empty() => {
-            Err("is a folder; give a file, such as bridge.db".into())
-        }
+        _ if path.is_dir() || written.is_empty() => Err("is a folder; give a file, such as bridge.db".into()),
         Some(parent) => Err(format!("the folder {} does not exist; create it", parent.display())),
         None => Ok(path),
     }

@@ -19,9 +19,7 @@ pub fn root_services(bridge: &Bridge) -> Resource {
     let catalog = |domain| bridge.base.iri(&Route::Catalog(Some(domain)));
     let link = |domain| domains.contains(&domain).then(|| catalog(domain));
     let summary = |&domain: &Domain| {
-        Resource::named(catalog(domain))
-            .of_type(oslc::SERVICE_PROVIDER_CATALOG_CLASS)
-            .with(oslc::DOMAIN, domain.iri())
+        Resource::named(catalog(domain)).of_type(oslc::SERVICE_PROVIDER_CATALOG_CLASS).with(oslc::DOMAIN, domain.iri())
     };
     Resource::named(bridge.base.iri(&Route::RootServices))
         .with(dcterms::TITLE, PRODUCT)
@@ -42,29 +40,21 @@ pub fn publisher(base: &Base) -> Resource {
 
 /// The providers of one domain, or of both.
 pub async fn catalog(bridge: &Arc<Bridge>, domain: Option<Domain>) -> Result<Resource> {
-    let backends = || {
-        bridge
-            .backends
-            .iter()
-            .filter(|backend| domain.is_none_or(|domain| backend.mapping().domain == domain))
-    };
+    let backends =
+        || bridge.backends.iter().filter(|backend| domain.is_none_or(|domain| backend.mapping().domain == domain));
     // A request for this catalog addresses no backend, so a caller's credential goes to none. Where
     // the providers depend on that credential, the backend's own catalog is linked instead.
     let (personal, listed): (Vec<_>, Vec<_>) = backends().partition(|backend| {
         backend.settings.callers == Callers::Passthrough && backend.configured_projects().is_none()
     });
-    let services: Vec<_> =
-        listed.into_iter().map(|backend| Service::new(bridge.own_access(backend))).collect();
+    let services: Vec<_> = listed.into_iter().map(|backend| Service::new(bridge.own_access(backend))).collect();
     let providers = try_join_all(services.iter().map(providers)).await?;
 
     let title = domain.map_or(PRODUCT.into(), |domain| format!("{PRODUCT}: {}", domain.title()));
     Ok(outline(bridge.base.iri(&Route::Catalog(domain)), &title, &domains(backends()))
         .with(dcterms::PUBLISHER, publisher(&bridge.base))
         .with_all(oslc::SERVICE_PROVIDER, providers.into_iter().flatten())
-        .with_all(
-            oslc::SERVICE_PROVIDER_CATALOG,
-            personal.into_iter().map(|backend| backend_outline(backend)),
-        ))
+        .with_all(oslc::SERVICE_PROVIDER_CATALOG, personal.into_iter().map(|backend| backend_outline(backend))))
 }
 
 pub async fn backend_catalog(service: &Service) -> Result<Resource> {
@@ -75,12 +65,7 @@ pub async fn backend_catalog(service: &Service) -> Result<Resource> {
 }
 
 async fn providers(service: &Service) -> Result<Vec<Resource>> {
-    Ok(service
-        .projects()
-        .await?
-        .iter()
-        .map(|project| provider_summary(&service.access().backend, project))
-        .collect())
+    Ok(service.projects().await?.iter().map(|project| provider_summary(&service.access().backend, project)).collect())
 }
 
 fn backend_outline(backend: &Backend) -> Resource {

@@ -27,8 +27,7 @@ pub(super) enum Occurs {
 
 pub fn fields(mapping: &Mapping, kind: Kind) -> Vec<Field> {
     let mut fields = own_fields(kind);
-    let is_served =
-        |property: &&Property| kind != Kind::Request || property.predicate == dcterms::CREATOR;
+    let is_served = |property: &&Property| kind != Kind::Request || property.predicate == dcterms::CREATOR;
     for property in mapping.class(kind).properties.iter().filter(is_served) {
         let mapped = Field::of(property);
         match fields.iter_mut().find(|own| own.predicate == property.predicate) {
@@ -41,12 +40,8 @@ pub fn fields(mapping: &Mapping, kind: Kind) -> Vec<Field> {
 
 /// What a posted request may hold.
 pub(super) fn creation_fields() -> Vec<Field> {
-    let writable = [
-        dcterms::TITLE,
-        dcterms::DESCRIPTION,
-        oslc_auto::EXECUTES_AUTOMATION_PLAN,
-        oslc_auto::INPUT_PARAMETER,
-    ];
+    let writable =
+        [dcterms::TITLE, dcterms::DESCRIPTION, oslc_auto::EXECUTES_AUTOMATION_PLAN, oslc_auto::INPUT_PARAMETER];
     let mut fields = own_fields(Kind::Request);
     fields.retain(|field| writable.contains(&field.predicate));
     fields
@@ -62,11 +57,7 @@ fn own_fields(kind: Kind) -> Vec<Field> {
         range: Some(range),
         ..Field::new(predicate, title, ValueType::Resource, Once)
     };
-    let inline = |predicate, title, range| Field {
-        occurs: Many,
-        is_inline: true,
-        ..link(predicate, title, range)
-    };
+    let inline = |predicate, title, range| Field { occurs: Many, is_inline: true, ..link(predicate, title, range) };
     let execution = || {
         vec![
             Field::new(dcterms::DESCRIPTION, "Description", ValueType::Xhtml, Optional),
@@ -80,38 +71,21 @@ fn own_fields(kind: Kind) -> Vec<Field> {
         Field::new(rdf::TYPE, "Types", ValueType::Resource, Many),
         Field::new(dcterms::IDENTIFIER, "Identifier", ValueType::String, Once),
         Field::new(dcterms::TITLE, "Title", ValueType::Xhtml, Once),
-        Field {
-            occurs: Many,
-            ..link(oslc::SERVICE_PROVIDER, "Service provider", oslc::SERVICE_PROVIDER_CLASS)
-        },
+        Field { occurs: Many, ..link(oslc::SERVICE_PROVIDER, "Service provider", oslc::SERVICE_PROVIDER_CLASS) },
         link(oslc::INSTANCE_SHAPE, "Shape", oslc::RESOURCE_SHAPE_CLASS),
     ];
     match kind {
         Kind::ChangeRequest => {}
-        Kind::Plan => {
-            fields.push(inline(oslc_auto::PARAMETER_DEFINITION, "Parameters", oslc::PROPERTY_CLASS))
-        }
+        Kind::Plan => fields.push(inline(oslc_auto::PARAMETER_DEFINITION, "Parameters", oslc::PROPERTY_CLASS)),
         Kind::Request => {
             fields.extend(execution());
-            fields.push(link(
-                oslc_auto::EXECUTES_AUTOMATION_PLAN,
-                "Plan",
-                oslc_auto::AUTOMATION_PLAN,
-            ));
+            fields.push(link(oslc_auto::EXECUTES_AUTOMATION_PLAN, "Plan", oslc_auto::AUTOMATION_PLAN));
         }
         Kind::Result => {
             fields.extend(execution());
             fields.push(Field::new(oslc_auto::VERDICT, "Verdict", ValueType::Resource, Once));
-            fields.push(link(
-                oslc_auto::REPORTS_ON_AUTOMATION_PLAN,
-                "Plan",
-                oslc_auto::AUTOMATION_PLAN,
-            ));
-            fields.push(link(
-                oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST,
-                "Request",
-                oslc_auto::AUTOMATION_REQUEST,
-            ));
+            fields.push(link(oslc_auto::REPORTS_ON_AUTOMATION_PLAN, "Plan", oslc_auto::AUTOMATION_PLAN));
+            fields.push(link(oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST, "Request", oslc_auto::AUTOMATION_REQUEST));
         }
     }
     fields
@@ -120,24 +94,13 @@ fn own_fields(kind: Kind) -> Vec<Field> {
 impl Field {
     pub(super) fn new(predicate: Iri, title: &str, value_type: ValueType, occurs: Occurs) -> Self {
         let (title, allowed) = (title.into(), Vec::new());
-        Self {
-            predicate,
-            value_type,
-            title,
-            description: None,
-            occurs,
-            range: None,
-            is_inline: false,
-            allowed,
-        }
+        Self { predicate, value_type, title, description: None, occurs, range: None, is_inline: false, allowed }
     }
 
     fn of(property: &Property) -> Self {
         let is_person = property.value_type == ValueType::Person && !property.has_table();
         let mut allowed = Vec::new();
-        if let Some(default) =
-            property.default().filter(|_| property.value_type != ValueType::Boolean)
-        {
+        if let Some(default) = property.default().filter(|_| property.value_type != ValueType::Boolean) {
             for value in property.listed().values().chain([default]) {
                 allowed.extend((!allowed.contains(value)).then(|| value.clone()));
             }

@@ -51,10 +51,7 @@ fn service(backend: &Backend, project: &Option<String>) -> Resource {
     let factory = (domain == Domain::Automation).then(|| {
         capability(oslc::CREATION_FACTORY_CLASS, "Run a plan", Kind::Request)
             .with(oslc::CREATION, collection(Kind::Request))
-            .with_all(
-                oslc::RESOURCE_SHAPE,
-                [site.iri(&Target::Shape(Kind::Request, ShapeUse::Creation))],
-            )
+            .with_all(oslc::RESOURCE_SHAPE, [site.iri(&Target::Shape(Kind::Request, ShapeUse::Creation))])
             .with_all(oslc::USAGE, [oslc::DEFAULT, oslc_auto::IMMEDIATE_EXECUTION])
     });
     Resource::blank(oslc::SERVICE_CLASS)

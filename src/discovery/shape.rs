@@ -12,13 +12,10 @@ pub fn shape(backend: &Backend, kind: Kind, shape_use: ShapeUse) -> Option<Resou
     let mapping = backend.mapping();
     mapping.domain.kinds().contains(&kind).then_some(())?;
     let id = backend.site.iri(&Target::Shape(kind, shape_use));
-    let property = |field: &Field| {
-        describe_field(field, &id, backend).with(oslc::READ_ONLY, shape_use != ShapeUse::Creation)
-    };
+    let property =
+        |field: &Field| describe_field(field, &id, backend).with(oslc::READ_ONLY, shape_use != ShapeUse::Creation);
     let (title, properties) = match shape_use {
-        ShapeUse::Instance => {
-            (kind.title().into(), fields(mapping, kind).iter().map(property).collect())
-        }
+        ShapeUse::Instance => (kind.title().into(), fields(mapping, kind).iter().map(property).collect()),
         ShapeUse::Creation if kind == Kind::Request => {
             ("New automation request".into(), creation_fields().iter().map(property).collect())
         }
@@ -31,23 +28,17 @@ pub fn shape(backend: &Backend, kind: Kind, shape_use: ShapeUse) -> Option<Resou
             let members = property(&field)
                 .with(oslc::REPRESENTATION, oslc::EITHER)
                 .with(oslc::IS_MEMBER_PROPERTY, true)
-                .with(
-                    oslc::VALUE_SHAPE,
-                    backend.site.iri(&Target::Shape(kind, ShapeUse::Instance)),
-                );
+                .with(oslc::VALUE_SHAPE, backend.site.iri(&Target::Shape(kind, ShapeUse::Instance)));
             (format!("{} query result", kind.title()), vec![members])
         }
     };
     let described = (shape_use != ShapeUse::QueryResult).then(|| kind.class());
-    let shape = Resource::named(id)
-        .of_type(oslc::RESOURCE_SHAPE_CLASS)
-        .with(dcterms::TITLE, Value::rich(&title));
+    let shape = Resource::named(id).of_type(oslc::RESOURCE_SHAPE_CLASS).with(dcterms::TITLE, Value::rich(&title));
     Some(shape.with_all(oslc::DESCRIBES, described).with_all(oslc::PROPERTY, properties))
 }
 
 fn describe_field(field: &Field, shape: &Iri, backend: &Backend) -> Resource {
-    let (prefix, name) =
-        backend.mapping().prefixes.split(field.predicate.as_str()).unwrap_or_default();
+    let (prefix, name) = backend.mapping().prefixes.split(field.predicate.as_str()).unwrap_or_default();
     let (value_type, representation) = match field.value_type.datatype() {
         Some(datatype) => (datatype.iri(), None),
         None if field.is_inline => (oslc::ANY_RESOURCE, Some(oslc::INLINE)),
@@ -76,11 +67,9 @@ fn describe_field(field: &Field, shape: &Iri, backend: &Backend) -> Resource {
 pub fn value(backend: &Backend, name: &str, native: &str) -> Option<Resource> {
     let mapping = backend.mapping();
     let id = backend.site.iri(&Target::Value { property: name.into(), native: native.into() });
-    let mut properties =
-        mapping.domain.kinds().iter().flat_map(|&kind| &mapping.class(kind).properties);
-    let property = properties.find(|own| {
-        own.name == name && own.convert(&native.into(), &backend.site) == Some(id.clone().into())
-    })?;
+    let mut properties = mapping.domain.kinds().iter().flat_map(|&kind| &mapping.class(kind).properties);
+    let property = properties
+        .find(|own| own.name == name && own.convert(&native.into(), &backend.site) == Some(id.clone().into()))?;
     let resource = Resource::named(id).with_all(rdf::TYPE, property.range.clone());
     Some(resource.with(dcterms::TITLE, Value::rich(native)).with(rdfs::LABEL, native))
 }

@@ -20,10 +20,7 @@ use crate::service::{Found, Service};
 
 pub async fn dispatch(bridge: &Arc<Bridge>, head: &Parts, body: Body) -> Result<Reply> {
     let nothing_here = || {
-        Failure::NotFound(format!(
-            "there is nothing at this path; start at {}",
-            bridge.base.iri(&Route::RootServices)
-        ))
+        Failure::NotFound(format!("there is nothing at this path; start at {}", bridge.base.iri(&Route::RootServices)))
     };
     let route = bridge.base.route_of_request(head.uri.path()).ok_or_else(nothing_here)?;
     if matches!(&route, Route::Backend(name, _) if bridge.backend(name).is_none()) {
@@ -31,8 +28,7 @@ pub async fn dispatch(bridge: &Arc<Bridge>, head: &Parts, body: Body) -> Result<
     }
     request::core_version(head)?;
     let accepted = accepted_posts(&route);
-    let allowed =
-        if accepted.is_some() { "GET, HEAD, OPTIONS, POST" } else { "GET, HEAD, OPTIONS" };
+    let allowed = if accepted.is_some() { "GET, HEAD, OPTIONS, POST" } else { "GET, HEAD, OPTIONS" };
     match head.method {
         Method::OPTIONS => return Ok(Reply::Options { allowed, accepted }),
         Method::GET | Method::HEAD => {}
@@ -47,29 +43,20 @@ pub async fn dispatch(bridge: &Arc<Bridge>, head: &Parts, body: Body) -> Result<
             &Prefixes::default(),
         )))
     };
-    let elsewhere =
-        |route| Ok(Reply::Redirect(StatusCode::TEMPORARY_REDIRECT, bridge.base.iri(&route)));
+    let elsewhere = |route| Ok(Reply::Redirect(StatusCode::TEMPORARY_REDIRECT, bridge.base.iri(&route)));
     match route {
         Route::Home => Ok(Reply::Content(home::page(bridge))),
         Route::Icon => Ok(Reply::Content(home::icon())),
         Route::Health => Ok(Reply::Content(Representation::text("ok\n".into()))),
-        Route::Ready => Ok(bridge
-            .store
-            .ping()
-            .await
-            .map(|()| Reply::Content(Representation::text("ok\n".into())))?),
+        Route::Ready => Ok(bridge.store.ping().await.map(|()| Reply::Content(Representation::text("ok\n".into())))?),
         Route::WellKnownRootServices => elsewhere(Route::RootServices),
         Route::WellKnownCatalog => elsewhere(Route::Catalog(None)),
         Route::RootServices => rdf(Document::Bare(discovery::root_services(bridge))),
         Route::Publisher => rdf(Document::Resource(discovery::publisher(&bridge.base))),
-        Route::Catalog(domain) => {
-            rdf(Document::Resource(discovery::catalog(bridge, domain).await?))
-        }
+        Route::Catalog(domain) => rdf(Document::Resource(discovery::catalog(bridge, domain).await?)),
         Route::Backend(name, target) => {
-            let mut access = bridge.access(
-                bridge.backend(&name).ok_or_else(nothing_here)?,
-                request::credential(head),
-            )?;
+            let mut access =
+                bridge.access(bridge.backend(&name).ok_or_else(nothing_here)?, request::credential(head))?;
             let mut parameters = Parameters::default();
             parameters.extend(head.uri.query().unwrap_or_default().as_bytes());
             let Target::QueryBase(project, kind) = &target else {
@@ -102,25 +89,13 @@ fn accepted_posts(route: &Route) -> Option<String> {
     }
 }
 
-async fn get(
-    service: &Service,
-    target: &Target,
-    head: &Parts,
-    parameters: &Parameters,
-) -> Result<Reply> {
+async fn get(service: &Service, target: &Target, head: &Parts, parameters: &Parameters) -> Result<Reply> {
     let (access, format) = (service.access(), request::format(head, Format::FOR_RESOURCES)?);
     Ok(match service.describe(target).await? {
-        Found::Moved(location) => {
-            Reply::Redirect(StatusCode::MOVED_PERMANENTLY, with_query(location, head))
-        }
+        Found::Moved(location) => Reply::Redirect(StatusCode::MOVED_PERMANENTLY, with_query(location, head)),
         Found::Here(resource) => {
-            let document =
-                Document::Resource(query::select_properties(access, parameters, resource).await?);
-            Reply::Content(Representation::rdf(
-                document,
-                format,
-                &access.backend.mapping().prefixes,
-            ))
+            let document = Document::Resource(query::select_properties(access, parameters, resource).await?);
+            Reply::Content(Representation::rdf(document, format, &access.backend.mapping().prefixes))
         }
     })
 }
@@ -132,24 +107,17 @@ async fn search(
     parameters: &Parameters,
 ) -> Result<Reply> {
     let access = service.access();
-    let format = if parameters.wants_explanation() {
-        Format::RdfXml
-    } else {
-        request::format(head, Format::FOR_QUERIES)?
-    };
+    let format =
+        if parameters.wants_explanation() { Format::RdfXml } else { request::format(head, Format::FOR_QUERIES)? };
     let collection = service.collection(project, kind)?;
     let base = access.backend.site.iri(&Target::QueryBase(project.clone(), kind));
     let uris = (&base, with_query(base.clone(), head));
     Ok(match query::answer(access, (&*collection, kind), uris, parameters, format).await? {
-        Answer::Members(document) => Reply::Content(Representation::rdf(
-            document,
-            format,
-            &access.backend.mapping().prefixes,
-        )),
-        Answer::Explanation(text) => Reply::Content(Representation::text(text)),
-        Answer::Paged(first) if head.method == Method::POST => {
-            Reply::Redirect(StatusCode::SEE_OTHER, first)
+        Answer::Members(document) => {
+            Reply::Content(Representation::rdf(document, format, &access.backend.mapping().prefixes))
         }
+        Answer::Explanation(text) => Reply::Content(Representation::text(text)),
+        Answer::Paged(first) if head.method == Method::POST => Reply::Redirect(StatusCode::SEE_OTHER, first),
         Answer::Paged(first) => Reply::Redirect(StatusCode::FOUND, first),
     })
 }
@@ -182,9 +150,7 @@ async fn create(
         &factory,
         prefixes,
     )
-    .map_err(|why| {
-        Failure::Invalid(format!("the body cannot be read as {}: {why}", sent_as.media_type()))
-    })?;
+    .map_err(|why| Failure::Invalid(format!("the body cannot be read as {}: {why}", sent_as.media_type())))?;
     let (created, warnings) = builds.submit(project, &graph).await?;
     let location = created.id.clone().unwrap_or(factory);
     Ok(Reply::Created {

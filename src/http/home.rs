@@ -9,12 +9,8 @@ use crate::route::{Route, Target};
 pub fn page(bridge: &Bridge) -> Representation {
     let rows = bridge.backends.iter().map(|backend| {
         let (catalog, mapping) = (backend.site.iri(&Target::Catalog), backend.mapping());
-        let (link, name, tool) =
-            (escape(catalog.as_str()), &backend.settings.name, escape(&mapping.title));
-        format!(
-            "<tr><td><a href=\"{link}\">{name}</a><td>{tool}<td>OSLC {}\n",
-            mapping.domain.title()
-        )
+        let (link, name, tool) = (escape(catalog.as_str()), &backend.settings.name, escape(&mapping.title));
+        format!("<tr><td><a href=\"{link}\">{name}</a><td>{tool}<td>OSLC {}\n", mapping.domain.title())
     });
     let body = include_str!("home.html")
         .replace("{icon}", &escape(bridge.base.iri(&Route::Icon).as_str()))

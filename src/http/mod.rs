@@ -25,8 +25,7 @@ async fn handle(State(bridge): State<Arc<Bridge>>, request: Request) -> Response
     let (head, body) = request.into_parts();
     let outcome = dispatch::dispatch(&bridge, &head, body).await;
     let response = respond::respond(&head, outcome);
-    let (method, path, status) =
-        (head.method.as_str(), head.uri.path(), response.status().as_u16());
+    let (method, path, status) = (head.method.as_str(), head.uri.path(), response.status().as_u16());
     tracing::debug!(method, path, status, took = ?started.elapsed(), "request");
     response
 }

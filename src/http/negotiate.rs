@@ -16,9 +16,7 @@ impl<'a> MediaType<'a> {
 
     pub fn parameter(&self, name: &str) -> Option<&'a str> {
         let mut pairs = self.parameters.split(';').filter_map(|pair| pair.split_once('='));
-        pairs
-            .find(|(own, _)| own.trim().eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.trim().trim_matches('"'))
+        pairs.find(|(own, _)| own.trim().eq_ignore_ascii_case(name)).map(|(_, value)| value.trim().trim_matches('"'))
     }
 
     /// The format of a body.
@@ -26,9 +24,7 @@ impl<'a> MediaType<'a> {
         match self.essence.as_str() {
             "text/xml" => Some(Format::Xml),
             "application/x-turtle" => Some(Format::Turtle),
-            essence => {
-                Format::FOR_RESOURCES.iter().copied().find(|format| format.media_type() == essence)
-            }
+            essence => Format::FOR_RESOURCES.iter().copied().find(|format| format.media_type() == essence),
         }
     }
 
@@ -37,10 +33,9 @@ impl<'a> MediaType<'a> {
         match self.essence.as_str() {
             "*/*" | "*" => Some(0),
             range if range == media_type => Some(2),
-            range => range
-                .strip_suffix('*')
-                .filter(|kind| kind.ends_with('/') && media_type.starts_with(kind))
-                .map(|_| 1),
+            range => {
+                range.strip_suffix('*').filter(|kind| kind.ends_with('/') && media_type.starts_with(kind)).map(|_| 1)
+            }
         }
     }
 
@@ -53,8 +48,7 @@ impl<'a> MediaType<'a> {
 /// The format with the highest quality. Of equals, the one that is named most closely wins, then the
 /// one that is named first, then the one that is offered first.
 pub fn negotiate(accept: &str, offered: &[Format]) -> Option<Format> {
-    let ranges: Vec<_> =
-        accept.split(',').filter(|range| !range.trim().is_empty()).map(MediaType::parse).collect();
+    let ranges: Vec<_> = accept.split(',').filter(|range| !range.trim().is_empty()).map(MediaType::parse).collect();
     if ranges.is_empty() {
         return offered.first().copied();
     }

@@ -16,12 +16,8 @@ const MAX_BODY_BYTES: usize = 4 << 20;
 
 /// All lines of a header, as one list.
 pub fn header(head: &Parts, name: HeaderName) -> String {
-    let lines: Vec<_> = head
-        .headers
-        .get_all(name)
-        .iter()
-        .map(|value| String::from_utf8_lossy(value.as_bytes()))
-        .collect();
+    let lines: Vec<_> =
+        head.headers.get_all(name).iter().map(|value| String::from_utf8_lossy(value.as_bytes())).collect();
     lines.join(",")
 }
 
@@ -41,9 +37,7 @@ pub fn core_version(head: &Parts) -> Result<&'static str> {
         _ if sent.trim().is_empty() => Ok("2.0"),
         Ok(2) => Ok("2.0"),
         Ok(3..) => Ok("3.0"),
-        _ => {
-            Err(Failure::Invalid("this OSLC-Core-Version is not supported; send 2.0 or 3.0".into()))
-        }
+        _ => Err(Failure::Invalid("this OSLC-Core-Version is not supported; send 2.0 or 3.0".into())),
     }
 }
 
@@ -52,9 +46,7 @@ pub fn credential(head: &Parts) -> Option<Credential> {
 }
 
 pub fn content_type(head: &Parts) -> MediaType<'_> {
-    MediaType::parse(
-        head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default(),
-    )
+    MediaType::parse(head.headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()).unwrap_or_default())
 }
 
 pub async fn body(head: &Parts, body: Body) -> Result<Bytes> {
@@ -65,10 +57,9 @@ pub async fn body(head: &Parts, body: Body) -> Result<Bytes> {
     }
     match Limited::new(body, MAX_BODY_BYTES).collect().await {
         Ok(collected) => Ok(collected.to_bytes()),
-        Err(error) if error.is::<LengthLimitError>() => Err(Failure::TooLarge(format!(
-            "the body is over the limit of {} MiB",
-            MAX_BODY_BYTES >> 20
-        ))),
+        Err(error) if error.is::<LengthLimitError>() => {
+            Err(Failure::TooLarge(format!("the body is over the limit of {} MiB", MAX_BODY_BYTES >> 20)))
+        }
         Err(_) => Err(Failure::Invalid("the body was cut off; send it again".into())),
     }
 }

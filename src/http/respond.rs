@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::body::Body;
 use axum::http::header::{
-    ALLOW, CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, HeaderName, IF_NONE_MATCH,
-    LOCATION, RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+    ALLOW, CACHE_CONTROL, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, HeaderName, IF_NONE_MATCH, LOCATION,
+    RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
 };
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, Method, StatusCode};
@@ -39,11 +39,7 @@ pub struct Representation {
 impl Representation {
     pub fn rdf(document: Document, format: Format, prefixes: &Prefixes) -> Self {
         // XML and JSON say or fix their encoding. Without a charset, many clients read `text/*` as Latin-1.
-        let content_type = if format == Format::Turtle {
-            "text/turtle; charset=utf-8"
-        } else {
-            format.media_type()
-        };
+        let content_type = if format == Format::Turtle { "text/turtle; charset=utf-8" } else { format.media_type() };
         Self { content_type, body: document.write(format, prefixes) }
     }
 
@@ -52,10 +48,7 @@ impl Representation {
     }
 
     fn etag(&self) -> String {
-        format!(
-            "\"{:032x}\"",
-            xxh3_128_with_seed(self.body.as_bytes(), xxh3_64(self.content_type.as_bytes()))
-        )
+        format!("\"{:032x}\"", xxh3_128_with_seed(self.body.as_bytes(), xxh3_64(self.content_type.as_bytes())))
     }
 }
 
@@ -66,10 +59,7 @@ pub fn respond(request: &Parts, outcome: Result<Reply>) -> Response {
     response.set(CACHE_CONTROL, "private, no-cache");
     response.set(X_CONTENT_TYPE_OPTIONS, "nosniff");
     // Browsers run XHTML that they find in any XML.
-    response.set(
-        CONTENT_SECURITY_POLICY,
-        "default-src 'none'; img-src 'self'; style-src 'unsafe-inline'",
-    );
+    response.set(CONTENT_SECURITY_POLICY, "default-src 'none'; img-src 'self'; style-src 'unsafe-inline'");
     match outcome {
         Ok(Reply::Content(content)) => {
             let etag = content.etag();
@@ -83,10 +73,7 @@ pub fn respond(request: &Parts, outcome: Result<Reply>) -> Response {
         Ok(Reply::Created { location, warnings, content }) => {
             response.set(LOCATION, location.as_str());
             response.set(ETAG, &content.etag());
-            warnings
-                .iter()
-                .take(MAX_WARNINGS)
-                .for_each(|text| response.set(WARNING, &warning(text)));
+            warnings.iter().take(MAX_WARNINGS).for_each(|text| response.set(WARNING, &warning(text)));
             response.with(StatusCode::CREATED, content)
         }
         Ok(Reply::Redirect(status, location)) => {
@@ -124,41 +111,28 @@ fn fail(request: &Parts, mut response: Builder, failure: &Failure) -> Response {
             ErrorKind::Conflict => StatusCode::CONFLICT,
             ErrorKind::TimedOut => StatusCode::GATEWAY_TIMEOUT,
             ErrorKind::Busy { retry_after } => {
-                response.set(
-                    RETRY_AFTER,
-                    &retry_after.unwrap_or(DEFAULT_RETRY_AFTER).as_secs().to_string(),
-                );
+                response.set(RETRY_AFTER, &retry_after.unwrap_or(DEFAULT_RETRY_AFTER).as_secs().to_string());
                 StatusCode::SERVICE_UNAVAILABLE
             }
-            ErrorKind::Unreachable
-            | ErrorKind::Nonsense
-            | ErrorKind::Unauthenticated
-            | ErrorKind::Forbidden => StatusCode::BAD_GATEWAY,
+            ErrorKind::Unreachable | ErrorKind::Nonsense | ErrorKind::Unauthenticated | ErrorKind::Forbidden => {
+                StatusCode::BAD_GATEWAY
+            }
         },
     };
     if status.is_server_error() {
-        tracing::warn!(
-            path = request.uri.path(),
-            status = status.as_u16(),
-            cause = failure.cause(),
-            "request failed"
-        );
+        tracing::warn!(path = request.uri.path(), status = status.as_u16(), cause = failure.cause(), "request failed");
     }
     let error = Resource::blank(oslc::ERROR)
         .with(oslc::STATUS_CODE, status.as_str())
         .with(oslc::MESSAGE, head(&failure.to_string(), 4000));
     let format = request::format(request, Format::FOR_RESOURCES).unwrap_or(Format::RdfXml);
-    response
-        .with(status, Representation::rdf(Document::Resource(error), format, &Prefixes::default()))
+    response.with(status, Representation::rdf(Document::Resource(error), format, &Prefixes::default()))
 }
 
 fn is_current(request: &Parts, etag: &str) -> bool {
     let held = request::header(request, IF_NONE_MATCH);
     request.method != Method::POST
-        && held
-            .split(',')
-            .map(str::trim)
-            .any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
+        && held.split(',').map(str::trim).any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
 }
 
 fn warning(text: &str) -> String {

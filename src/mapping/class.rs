@@ -37,7 +37,9 @@ struct ClassFile {
 impl Note {
     pub fn advice(self, property: &Property) -> String {
         match self {
-            Self::SeveralMatches => "matches several values and only the first counts; add `many: true`, or narrow the path".into(),
+            Self::SeveralMatches => {
+                "matches several values and only the first counts; add `many: true`, or narrow the path".into()
+            }
             Self::WrongType => {
                 let wanted = property.value_type.keyword();
                 format!("matches a value that is no {wanted}, which is left out; correct the path, `type` or `format`")
@@ -51,12 +53,7 @@ impl Class {
         Self { kind, properties: Vec::new(), definitions: None, inputs: None }
     }
 
-    pub(super) fn compile(
-        kind: Kind,
-        place: &Place,
-        prefixes: &Prefixes,
-        lookup_tables: Option<&[&str]>,
-    ) -> Self {
+    pub(super) fn compile(kind: Kind, place: &Place, prefixes: &Prefixes, lookup_tables: Option<&[&str]>) -> Self {
         let mut class = Self::empty(kind);
         let Some(file) = place.read::<ClassFile>() else { return class };
         let properties = place.at("properties");
@@ -65,31 +62,18 @@ impl Class {
         } else {
             &["dcterms:title"]
         };
-        let missing: Vec<_> =
-            required.iter().copied().filter(|name| !properties.at(name).is_set()).collect();
-
-        for (name, _) in file.properties.iter().filter(|(_, written)| written.is_some()) {
-            class.properties.extend(Property::compile(
-                (name, kind),
-                &properties.at(name),
-                prefixes,
-                lookup_tables,
-            ));
+        for name in required.iter().filter(|name| !properties.at(name).is_set()) {
+            properties.at(name).error("OSLC requires this property; add it");
         }
-        if !missing.is_empty() {
-            properties.error(format!(
-                "OSLC requires {}; add it under `properties`",
-                missing.join(" and ")
-            ));
+        for (name, _) in file.properties.iter().filter(|(_, written)| written.is_some()) {
+            class.properties.extend(Property::compile((name, kind), &properties.at(name), prefixes, lookup_tables));
         }
         let parameters = place.at("parameters");
         match (file.parameters, kind) {
             (None, _) => {}
             (_, Kind::Plan) => class.definitions = DefinitionRules::compile(&parameters),
             (_, Kind::Result | Kind::Request) => class.inputs = parameters.read(),
-            (_, Kind::ChangeRequest) => {
-                parameters.error("only plans and results have parameters; remove it")
-            }
+            (_, Kind::ChangeRequest) => parameters.error("only plans and results have parameters; remove it"),
         }
         class
     }
@@ -111,12 +95,7 @@ impl Class {
     }
 
     /// Like [`Self::describe`], for the mapping's author.
-    pub fn describe_with_warnings(
-        &self,
-        record: &Record,
-        site: &Site,
-        faults: &Faults,
-    ) -> Resource {
+    pub fn describe_with_warnings(&self, record: &Record, site: &Site, faults: &Faults) -> Resource {
         self.describe_noting(record, "sample", site, &mut |property, note| {
             faults.warning(property.spot.clone(), note.advice(property));
         })
@@ -170,9 +149,7 @@ impl Class {
 
 /// Consumers take any verdict but `unavailable` to mean that the run has finished.
 fn withhold_early_verdict(result: &mut Resource) {
-    let is_final = [oslc_auto::COMPLETE, oslc_auto::CANCELED]
-        .iter()
-        .any(|end| result.links_to(&oslc_auto::STATE, end));
+    let is_final = [oslc_auto::COMPLETE, oslc_auto::CANCELED].iter().any(|end| result.links_to(&oslc_auto::STATE, end));
     if !is_final || result.values(&oslc_auto::VERDICT).is_empty() {
         result.set(oslc_auto::VERDICT, Values::One(oslc_auto::UNAVAILABLE.into()));
     }

@@ -40,34 +40,21 @@ impl Example {
     pub(super) fn compile(place: &Place, mapping: &Mapping) -> Option<Self> {
         let file: ExampleFile = place.read()?;
         if file.expect.is_empty() {
-            place
-                .at("expect")
-                .error("is empty, so the test cannot fail; name a property and its value");
+            place.at("expect").error("is empty, so the test cannot fail; name a property and its value");
         }
-        let compile = |name: &String| {
-            Expectation::compile(name, &place.at("expect").at(name), &mapping.prefixes)
-        };
+        let compile = |name: &String| Expectation::compile(name, &place.at("expect").at(name), &mapping.prefixes);
         let expectations: Vec<_> = file.expect.keys().filter_map(compile).collect();
 
         let kinds = KINDS.into_iter().filter(|(_, kind)| mapping.domain.kinds().contains(kind));
         let kind = match &file.kind {
             Some(name) => {
-                let unknown = || {
-                    format!(
-                        "is not a kind of this mapping; {}",
-                        suggest(name, kinds.clone().map(|(key, _)| key))
-                    )
-                };
-                place
-                    .at("kind")
-                    .ok(kinds.clone().find(|(key, _)| key == name).ok_or_else(unknown))?
+                let unknown =
+                    || format!("is not a kind of this mapping; {}", suggest(name, kinds.clone().map(|(key, _)| key)));
+                place.at("kind").ok(kinds.clone().find(|(key, _)| key == name).ok_or_else(unknown))?
             }
             None => kinds.min_by_key(|(_, kind)| {
                 let class = mapping.class(*kind);
-                expectations
-                    .iter()
-                    .filter(|expected| class.property(&expected.predicate).is_none())
-                    .count()
+                expectations.iter().filter(|expected| class.property(&expected.predicate).is_none()).count()
             })?,
         };
         Some(Self { kind: kind.1, given: serde_json::Value::from(file.given).into(), expectations })
@@ -95,10 +82,7 @@ impl Expectation {
         // Every resource has its kind's type, so a test need not repeat it.
         let free = usize::from(self.predicate == rdf::TYPE && !self.values.is_empty());
         self.values.iter().all(|text| actual.iter().any(|value| same(text, value)))
-            && actual
-                .iter()
-                .skip(free)
-                .all(|value| self.values.iter().any(|text| same(text, value)))
+            && actual.iter().skip(free).all(|value| self.values.iter().any(|text| same(text, value)))
     }
 }
 
@@ -106,8 +90,7 @@ impl Mapping {
     /// Runs the tests, reports each failure, and gives the number that passed and of all.
     pub fn run_tests(&self, site: &Site, faults: &Faults) -> (usize, usize) {
         let passes = |example: &&Example| {
-            let actual =
-                self.class(example.kind).describe_with_warnings(&example.given, site, faults);
+            let actual = self.class(example.kind).describe_with_warnings(&example.given, site, faults);
             let mut has_passed = true;
             for expectation in &example.expectations {
                 let values = actual.values(&expectation.predicate);
@@ -131,12 +114,9 @@ fn reads_as(value: &Value, text: &str, prefixes: &Prefixes) -> bool {
     label(value, prefixes) == text
         || match value {
             Value::Literal(literal) => {
-                literal.lexical() == text
-                    || Literal::parse(text, literal.datatype()).as_ref() == Some(literal)
+                literal.lexical() == text || Literal::parse(text, literal.datatype()).as_ref() == Some(literal)
             }
-            _ => value.iri().is_some_and(|iri| {
-                iri.as_str() == text || prefixes.expand(text).as_ref() == Some(iri)
-            }),
+            _ => value.iri().is_some_and(|iri| iri.as_str() == text || prefixes.expand(text).as_ref() == Some(iri)),
         }
 }
 
@@ -144,13 +124,9 @@ fn reads_as(value: &Value, text: &str, prefixes: &Prefixes) -> bool {
 fn label<'a>(value: &'a Value, prefixes: &Prefixes) -> Cow<'a, str> {
     match value {
         Value::Literal(literal) => literal.text(),
-        Value::Link(iri) => {
-            prefixes.shorten(iri.as_str()).trim_matches(['<', '>']).to_owned().into()
-        }
+        Value::Link(iri) => prefixes.shorten(iri.as_str()).trim_matches(['<', '>']).to_owned().into(),
         Value::Inline(nested) => {
-            let name = [foaf::NAME, oslc::NAME, foaf::NICK, foaf::MBOX]
-                .iter()
-                .find_map(|name| nested.literal(name));
+            let name = [foaf::NAME, oslc::NAME, foaf::NICK, foaf::MBOX].iter().find_map(|name| nested.literal(name));
             name.map(Literal::text).unwrap_or_default()
         }
     }

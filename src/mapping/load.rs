@@ -15,27 +15,18 @@ impl Mapping {
     }
 
     pub fn from_text(name: &str, text: &str, faults: &Faults) -> Option<Self> {
-        Self::checked(faults, |faults| {
-            extend(Node::parse(name, text, faults)?, Path::new(""), &mut Vec::new(), faults)
-        })
+        Self::checked(faults, |faults| extend(Node::parse(name, text, faults)?, Path::new(""), &mut Vec::new(), faults))
     }
 
     fn checked(faults: &Faults, read: impl FnOnce(&Faults) -> Option<Node>) -> Option<Self> {
         let own = Faults::default();
-        let mapping =
-            read(&own).and_then(|tree| Self::compile(&tree, &own)).filter(|_| own.errors() == 0);
+        let mapping = read(&own).and_then(|tree| Self::compile(&tree, &own)).filter(|_| own.errors() == 0);
         faults.extend(own);
         mapping
     }
 }
 
-fn find(
-    reference: &str,
-    folder: &Path,
-    spot: Spot,
-    chain: &mut Vec<PathBuf>,
-    faults: &Faults,
-) -> Option<Node> {
+fn find(reference: &str, folder: &Path, spot: Spot, chain: &mut Vec<PathBuf>, faults: &Faults) -> Option<Node> {
     if let Some((name, text)) = BUILT_IN.iter().find(|(name, _)| *name == reference) {
         let tree = Node::parse(&format!("built-in {name}.yaml"), text, faults)?;
         return extend(tree, folder, chain, faults);
@@ -43,15 +34,9 @@ fn find(
     let path: PathBuf = folder.join(reference).components().collect();
     let Ok(identity) = path.canonicalize() else {
         let message = if reference.contains(['/', '.']) {
-            format!(
-                "there is no file {}; a path is relative to the file that names it",
-                path.display()
-            )
+            format!("there is no file {}; a path is relative to the file that names it", path.display())
         } else {
-            format!(
-                "`{reference}` is no built-in mapping; {}",
-                suggest(reference, BUILT_IN.map(|(name, _)| name))
-            )
+            format!("`{reference}` is no built-in mapping; {}", suggest(reference, BUILT_IN.map(|(name, _)| name)))
         };
         faults.error(spot, message);
         return None;
@@ -80,8 +65,7 @@ fn extend(tree: Node, folder: &Path, chain: &mut Vec<PathBuf>, faults: &Faults) 
 
 /// Maps merge by key, `null` drops a key, and all else replaces what was there.
 fn overlay<'a>(base: &mut Node, changes: &Place<'a>, path: &mut Vec<&'a str>) {
-    let (Some(entries), Some(Content::Map(changed))) = (base.entries_mut(), changes.content())
-    else {
+    let (Some(entries), Some(Content::Map(changed))) = (base.entries_mut(), changes.content()) else {
         return;
     };
     // A property is replaced whole, and so is a rule for parameters.
@@ -91,11 +75,10 @@ fn overlay<'a>(base: &mut Node, changes: &Place<'a>, path: &mut Vec<&'a str>) {
             (Some(_), Content::Null) => _ = entries.shift_remove(name),
             (None, Content::Null) if is_whole => {
                 let advice = suggest(name, entries.keys().map(String::as_str));
-                changes
-                    .at(name)
-                    .warning(format!("there is nothing of this name to drop; {advice}"));
+                changes.at(name).warning(format!("there is nothing of this name to drop; {advice}"));
             }
             (Some(old), Content::Map(_)) if !is_whole && matches!(old.content, Content::Map(_)) => {
+                old.move_to(node);
                 path.push(name);
                 overlay(old, &changes.at(name), path);
                 path.pop();

@@ -89,52 +89,31 @@ impl Mapping {
                 return Class::compile(kind, &place, &prefixes, tables.as_deref());
             }
             if place.is_set() {
-                place.error(format!(
-                    "this adapter serves {} only; remove the section",
-                    domain.title()
-                ));
+                place.error(format!("this adapter serves {} only; remove the section", domain.title()));
             }
             Class::empty(kind)
         });
 
         let title = file.title.unwrap_or_else(|| "the tool".into());
-        let mut mapping = Self {
-            title,
-            domain,
-            adapter: adapter?,
-            prefixes,
-            change_request,
-            plan,
-            result,
-            examples: Vec::new(),
-        };
-        mapping.examples = root
-            .at("tests")
-            .items()
-            .iter()
-            .filter_map(|test| Example::compile(test, &mapping))
-            .collect();
+        let mut mapping =
+            Self { title, domain, adapter: adapter?, prefixes, change_request, plan, result, examples: Vec::new() };
+        mapping.examples =
+            root.at("tests").items().iter().filter_map(|test| Example::compile(test, &mapping)).collect();
         Some(mapping)
     }
 }
 
 fn check_prefix(prefix: &str, namespace: &str) -> Result<(), String> {
     // JSON-LD would take a URI with such a scheme for a prefixed name.
-    let is_reserved =
-        ["http", "https", "urn", "mailto"].contains(&prefix) || prefix.starts_with("xml");
+    let is_reserved = ["http", "https", "urn", "mailto"].contains(&prefix) || prefix.starts_with("xml");
     if !is_name(prefix) || prefix.starts_with('_') || is_reserved {
         return Err("this cannot be a prefix; use a short word such as `acme`".into());
     }
-    if let Some(standard) =
-        Prefixes::default().namespace(prefix).filter(|standard| *standard != namespace)
-    {
+    if let Some(standard) = Prefixes::default().namespace(prefix).filter(|standard| *standard != namespace) {
         return Err(format!("this prefix always means {standard}; choose another"));
     }
     if Iri::parse(namespace).is_none() || !namespace.ends_with(['#', '/', ':']) {
-        return Err(
-            "a namespace is a URI that ends in `#` or `/`, such as \"https://example.org/ns#\""
-                .into(),
-        );
+        return Err("a namespace is a URI that ends in `#` or `/`, such as \"https://example.org/ns#\"".into());
     }
     Ok(())
 }

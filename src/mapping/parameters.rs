@@ -63,10 +63,7 @@ impl Definition {
             .with(oslc::NAME, self.name.as_str())
             .with(dcterms::TITLE, Value::rich(&self.name))
             .with_some(dcterms::DESCRIPTION, self.description.as_deref().map(Value::rich))
-            .with(
-                oslc::OCCURS,
-                if self.is_required { oslc::EXACTLY_ONE } else { oslc::ZERO_OR_ONE },
-            )
+            .with(oslc::OCCURS, if self.is_required { oslc::EXACTLY_ONE } else { oslc::ZERO_OR_ONE })
             .with(oslc::VALUE_TYPE, datatype.iri())
             .with_all(oslc::ALLOWED_VALUE, self.choices.iter().filter_map(literal))
             .with_some(oslc::DEFAULT_VALUE, self.default.as_ref().and_then(literal))
@@ -77,10 +74,7 @@ impl Parameter {
     pub fn to_resource(&self) -> Resource {
         Resource::blank(oslc_auto::PARAMETER_INSTANCE)
             .with(oslc::NAME, self.name.as_str())
-            .with_some(
-                rdf::VALUE,
-                self.value.as_ref().and_then(|text| Literal::parse(text, self.datatype)),
-            )
+            .with_some(rdf::VALUE, self.value.as_ref().and_then(|text| Literal::parse(text, self.datatype)))
     }
 }
 
@@ -109,12 +103,10 @@ struct DefinitionsFile {
 impl DefinitionRules {
     pub(super) fn compile(place: &Place) -> Option<Self> {
         use ParameterType::{Boolean, Decimal, Integer, Secret};
-        let types =
-            [("boolean", Boolean), ("integer", Integer), ("decimal", Decimal), ("secret", Secret)];
+        let types = [("boolean", Boolean), ("integer", Integer), ("decimal", Decimal), ("secret", Secret)];
         let file = place.read();
         let parameter_type = Decision::compile(&place.at("type"), &types);
-        let is_required =
-            Decision::compile(&place.at("required"), &[("true", true), ("false", false)]);
+        let is_required = Decision::compile(&place.at("required"), &[("true", true), ("false", false)]);
         Some(Self { file: file?, parameter_type: parameter_type?, is_required: is_required? })
     }
 
@@ -122,8 +114,7 @@ impl DefinitionRules {
         let paths = &self.file;
         let define = |(name, json): (String, &Json)| {
             let record = Record::from(json.clone());
-            let parameter_type =
-                self.parameter_type.decide(&record).unwrap_or(ParameterType::String);
+            let parameter_type = self.parameter_type.decide(&record).unwrap_or(ParameterType::String);
             let text = |path: &Option<JsonPath>| path.as_ref()?.text(json);
             let choices = paths.choices.iter().flat_map(|path| path.all(json));
             Definition {
@@ -139,12 +130,8 @@ impl DefinitionRules {
     }
 
     pub(super) fn advertise(&self, plan: &Record) -> impl Iterator<Item = Resource> {
-        let settable =
-            |definition: &Definition| definition.parameter_type != ParameterType::Unsupported;
-        self.definitions(plan)
-            .into_iter()
-            .filter(settable)
-            .map(|definition| definition.to_resource())
+        let settable = |definition: &Definition| definition.parameter_type != ParameterType::Unsupported;
+        self.definitions(plan).into_iter().filter(settable).map(|definition| definition.to_resource())
     }
 }
 
@@ -173,14 +160,9 @@ impl ValueRules {
 }
 
 /// The first entry of each name.
-fn named<'a>(
-    each: &JsonPath,
-    name: &'a JsonPath,
-    record: &'a Record,
-) -> impl Iterator<Item = (String, &'a Json)> {
+fn named<'a>(each: &JsonPath, name: &'a JsonPath, record: &'a Record) -> impl Iterator<Item = (String, &'a Json)> {
     let mut seen = HashSet::new();
-    let entries =
-        each.all(record.json()).into_iter().filter_map(|json| Some((name.text(json)?, json)));
+    let entries = each.all(record.json()).into_iter().filter_map(|json| Some((name.text(json)?, json)));
     entries.filter(move |(name, _)| seen.insert(name.clone()))
 }
 

@@ -84,9 +84,9 @@ impl Property {
         let value_type = settle_type(&file, term, place);
         let table = Table::compile(&file.values, file.default.as_deref(), place, |text, place| {
             place.ok(match value_type.datatype() {
-                Some(datatype) => Literal::parse(text, datatype)
-                    .map(Value::from)
-                    .ok_or(format!("expected {}", datatype.noun())),
+                Some(datatype) => {
+                    Literal::parse(text, datatype).map(Value::from).ok_or(format!("expected {}", datatype.noun()))
+                }
                 None => terms::resource(text, prefixes).map(Value::from),
             })
         });
@@ -106,21 +106,14 @@ impl Property {
             table,
             person: file.person.unwrap_or_default(),
         };
-        property.pushdown = file
-            .query
-            .and_then(|query| query.compile(&property, kind, &place.at("query"), lookup_tables));
+        property.pushdown =
+            file.query.and_then(|query| query.compile(&property, kind, &place.at("query"), lookup_tables));
         Some(property)
     }
 
-    pub fn values(
-        &self,
-        record: &Record,
-        site: &Site,
-        note: &mut dyn FnMut(&Self, Note),
-    ) -> Vec<Value> {
+    pub fn values(&self, record: &Record, site: &Site, note: &mut dyn FnMut(&Self, Note)) -> Vec<Value> {
         let is_url = self.value_type == ValueType::Resource && !self.has_table();
-        let mut natives =
-            self.input.natives(record, if is_url { Escape::Url } else { Escape::None });
+        let mut natives = self.input.natives(record, if is_url { Escape::Url } else { Escape::None });
         if !self.is_many && natives.len() > 1 {
             note(self, Note::SeveralMatches);
             natives.truncate(1);
@@ -148,20 +141,13 @@ impl Property {
         }
         let Some(datatype) = self.value_type.datatype() else {
             return match self.has_table() {
-                true => Some(
-                    site.iri(&Target::Value { property: self.name.clone(), native: text.into() })
-                        .into(),
-                ),
+                true => Some(site.iri(&Target::Value { property: self.name.clone(), native: text.into() }).into()),
                 false => link(text.trim(), site).map(Value::from),
             };
         };
         let epoch = |millis_each: f64| {
-            let millis =
-                text.trim().parse::<f64>().ok().filter(|number| number.is_finite())? * millis_each;
-            Literal::parse(
-                &Timestamp::from_millisecond(millis.round() as i64).ok()?.to_string(),
-                datatype,
-            )
+            let millis = text.trim().parse::<f64>().ok().filter(|number| number.is_finite())? * millis_each;
+            Literal::parse(&Timestamp::from_millisecond(millis.round() as i64).ok()?.to_string(), datatype)
         };
         let literal = match self.format {
             None | Some(NativeFormat::Text) => Literal::parse(&text, datatype)?,
@@ -190,12 +176,8 @@ fn settle_type(file: &PropertyFile, term: Option<&Term>, place: &Place) -> Value
     use ValueType::{Date, DateTime, Person, Resource};
     let standard = term.map(|term| term.value_type);
     let value_type = file.value_type.or(standard).unwrap_or(ValueType::String);
-    if let Some(standard) =
-        standard.filter(|&own| own != value_type && (own, value_type) != (Person, Resource))
-    {
-        place
-            .at("type")
-            .error(format!("OSLC makes this property `{}`; remove `type`", standard.keyword()));
+    if let Some(standard) = standard.filter(|&own| own != value_type && (own, value_type) != (Person, Resource)) {
+        place.at("type").error(format!("OSLC makes this property `{}`; remove `type`", standard.keyword()));
     }
     if file.many && term.is_some_and(|term| !term.may_be_many) {
         place.at("many").error("OSLC allows this property one value; remove `many`");
@@ -204,9 +186,7 @@ fn settle_type(file: &PropertyFile, term: Option<&Term>, place: &Place) -> Value
         place.at("person").error("applies to `type: person` only; add that");
     }
     match file.format {
-        Some(NativeFormat::EpochSeconds | NativeFormat::EpochMillis)
-            if !matches!(value_type, Date | DateTime) =>
-        {
+        Some(NativeFormat::EpochSeconds | NativeFormat::EpochMillis) if !matches!(value_type, Date | DateTime) => {
             place.at("format").error("this format needs `type: datetime` or `type: date`");
         }
         Some(NativeFormat::Html | NativeFormat::Markdown) if value_type != ValueType::Xhtml => {

@@ -69,44 +69,25 @@ impl PushdownFile {
             place.at("lookup").error(format!("`api.lookups` has no such table; {advice}"));
         }
         let filter = self.filter.map(|filter| match filter {
-            FilterName::Values => Filter::Values {
-                is_exact: self.exact,
-                takes_integers: self.integers,
-                separator: self.separator,
-            },
-            FilterName::Range => {
-                Filter::Range { is_exact: self.exact, slack: self.slack.unwrap_or_default().0 }
+            FilterName::Values => {
+                Filter::Values { is_exact: self.exact, takes_integers: self.integers, separator: self.separator }
             }
+            FilterName::Range => Filter::Range { is_exact: self.exact, slack: self.slack.unwrap_or_default().0 },
         });
-        Some(Pushdown {
-            field: self.field,
-            filter: filter.or(self.lookup.map(Filter::Lookup)),
-            sorts: self.sort,
-        })
+        Some(Pushdown { field: self.field, filter: filter.or(self.lookup.map(Filter::Lookup)), sorts: self.sort })
     }
 
     /// Refuses each declaration under which the tool could leave out a record that matches.
     fn check(&self, property: &Property, kind: Kind) -> Result<(), String> {
         use ValueType::{Date, DateTime, Decimal, Integer, String, Xhtml};
-        let has_order = matches!(property.value_type, Integer | Decimal | Date | DateTime)
-            && !property.has_table();
+        let has_order = matches!(property.value_type, Integer | Decimal | Date | DateTime) && !property.has_table();
         let is_verbatim = matches!(property.value_type, String | Xhtml | Integer)
             && matches!(property.format, None | Some(NativeFormat::Text));
-        let (by_values, by_range) =
-            (self.filter == Some(FilterName::Values), self.filter == Some(FilterName::Range));
+        let (by_values, by_range) = (self.filter == Some(FilterName::Values), self.filter == Some(FilterName::Range));
         let refusals = [
-            (
-                kind != Kind::ChangeRequest,
-                "build servers take no filters on mapped properties; remove `query`",
-            ),
-            (
-                self.filter.is_some() && self.lookup.is_some(),
-                "has both `filter` and `lookup`; keep one",
-            ),
-            (
-                self.filter.is_none() && self.lookup.is_none() && !self.sort,
-                "add `filter`, `lookup` or `sort`",
-            ),
+            (kind != Kind::ChangeRequest, "build servers take no filters on mapped properties; remove `query`"),
+            (self.filter.is_some() && self.lookup.is_some(), "has both `filter` and `lookup`; keep one"),
+            (self.filter.is_none() && self.lookup.is_none() && !self.sort, "add `filter`, `lookup` or `sort`"),
             (
                 by_values && matches!(property.input, Input::Template(_)),
                 "a template cannot be inverted; use `from`, or a `lookup`",
@@ -115,31 +96,18 @@ impl PushdownFile {
                 by_values && !is_verbatim && !property.has_table(),
                 "`filter: values` needs plain text, integers or a `values` table",
             ),
-            (
-                by_range && !has_order,
-                "`filter: range` needs a number, a date or a time, without `values`",
-            ),
-            (
-                self.sort && (!has_order || property.is_many),
-                "`sort` needs one number, date or time, without `values`",
-            ),
+            (by_range && !has_order, "`filter: range` needs a number, a date or a time, without `values`"),
+            (self.sort && (!has_order || property.is_many), "`sort` needs one number, date or time, without `values`"),
             (
                 !by_values && (self.integers || self.separator.is_some()),
                 "`integers` and `separator` go with `filter: values`",
             ),
             (
-                self.slack.is_some()
-                    && !(by_range && matches!(property.value_type, Date | DateTime)),
+                self.slack.is_some() && !(by_range && matches!(property.value_type, Date | DateTime)),
                 "`slack` goes with `filter: range` on a date or time",
             ),
-            (
-                self.slack.is_some() && self.exact,
-                "a filter with `slack` is not `exact`; remove one",
-            ),
+            (self.slack.is_some() && self.exact, "a filter with `slack` is not `exact`; remove one"),
         ];
-        refusals
-            .into_iter()
-            .find(|(applies, _)| *applies)
-            .map_or(Ok(()), |(_, why)| Err(why.into()))
+        refusals.into_iter().find(|(applies, _)| *applies).map_or(Ok(()), |(_, why)| Err(why.into()))
     }
 }

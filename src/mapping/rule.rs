@@ -15,17 +15,11 @@ pub(super) enum Input {
 }
 
 impl Input {
-    pub(super) fn compile(
-        from: Option<JsonPath>,
-        template: Option<Template>,
-        place: &Place,
-    ) -> Option<Self> {
+    pub(super) fn compile(from: Option<JsonPath>, template: Option<Template>, place: &Place) -> Option<Self> {
         place.ok(match (from, template) {
             (Some(path), None) => Ok(Self::Path(path)),
             (None, Some(template)) => Ok(Self::Template(template)),
-            (None, None) => {
-                Err("say where the value comes from, with `from: $.path` or `template`".into())
-            }
+            (None, None) => Err("say where the value comes from, with `from: $.path` or `template`".into()),
             (Some(_), Some(_)) => Err("has both `from` and `template`; keep one".into()),
         })
     }
@@ -33,27 +27,18 @@ impl Input {
     /// The native values that are not absent, null or empty. An array stands for its items.
     pub(super) fn natives<'a>(&self, record: &'a Record, escape: Escape) -> Vec<Cow<'a, Json>> {
         match self {
-            Self::Template(template) => template
-                .render(record, escape)
-                .map(|text| Cow::Owned(text.into()))
-                .into_iter()
-                .collect(),
+            Self::Template(template) => {
+                template.render(record, escape).map(|text| Cow::Owned(text.into())).into_iter().collect()
+            }
             Self::Path(path) => {
-                let items = |json: &'a Json| {
-                    json.as_array().map_or(std::slice::from_ref(json), Vec::as_slice)
-                };
+                let items = |json: &'a Json| json.as_array().map_or(std::slice::from_ref(json), Vec::as_slice);
                 let is_filled = |json: &&Json| match json {
                     Json::Null => false,
                     Json::String(text) => !text.is_empty(),
                     Json::Object(members) => !members.is_empty(),
                     _ => true,
                 };
-                path.all(record.json())
-                    .into_iter()
-                    .flat_map(items)
-                    .filter(is_filled)
-                    .map(Cow::Borrowed)
-                    .collect()
+                path.all(record.json()).into_iter().flat_map(items).filter(is_filled).map(Cow::Borrowed).collect()
             }
         }
     }
@@ -73,9 +58,8 @@ impl<T> Table<T> {
         place: &Place,
         read: impl Fn(&str, &Place) -> Option<T>,
     ) -> Self {
-        let entry = |(native, text): (&String, &String)| {
-            Some((native.clone(), read(text, &place.at("values").at(native))?))
-        };
+        let entry =
+            |(native, text): (&String, &String)| Some((native.clone(), read(text, &place.at("values").at(native))?));
         Self {
             values: values.iter().filter_map(entry).collect(),
             default: default.and_then(|text| read(text, &place.at("default"))),
@@ -109,28 +93,18 @@ impl<T: Copy + serde::de::DeserializeOwned> Decision<T> {
     /// is one of the `spellings`.
     pub(super) fn compile(place: &Place, spellings: &[(&str, T)]) -> Option<Self> {
         if !matches!(place.content(), Some(Content::Map(_))) {
-            return Some(Self {
-                input: None,
-                table: Table { values: IndexMap::new(), default: place.read()? },
-            });
+            return Some(Self { input: None, table: Table { values: IndexMap::new(), default: place.read()? } });
         }
         let file: DecisionFile = place.read()?;
-        let mut table =
-            Table::compile(&file.values, file.default.as_deref(), place, |_, place| place.read());
+        let mut table = Table::compile(&file.values, file.default.as_deref(), place, |_, place| place.read());
         if file.values.is_empty() {
-            table
-                .values
-                .extend(spellings.iter().map(|(name, answer)| ((*name).to_owned(), *answer)));
+            table.values.extend(spellings.iter().map(|(name, answer)| ((*name).to_owned(), *answer)));
         }
         Some(Self { input: Some(Input::compile(file.from, file.template, place)?), table })
     }
 
     pub(super) fn decide(&self, record: &Record) -> Option<T> {
-        let natives = self
-            .input
-            .as_ref()
-            .map(|input| input.natives(record, Escape::None))
-            .unwrap_or_default();
+        let natives = self.input.as_ref().map(|input| input.natives(record, Escape::None)).unwrap_or_default();
         match natives.first().and_then(|native| scalar_text(native)) {
             Some(native) => self.table.get(&native).copied(),
             None => self.table.default,

@@ -135,11 +135,7 @@ const SET_BY_THE_BRIDGE: [&str; 6] = [
 ];
 
 /// The predicate that a property's key names, and what OSLC says of it.
-pub(super) fn predicate(
-    name: &str,
-    kind: Kind,
-    prefixes: &Prefixes,
-) -> Result<(Iri, Option<&'static Term>), String> {
+pub(super) fn predicate(name: &str, kind: Kind, prefixes: &Prefixes) -> Result<(Iri, Option<&'static Term>), String> {
     let Some((prefix, local)) = name.split_once(':') else {
         return Err(format!("a property needs a prefix, as in `dcterms:title` or `acme:{name}`"));
     };
@@ -147,20 +143,18 @@ pub(super) fn predicate(
         return Err(format!("{}; add it to `prefixes`", prefixes.unknown(prefix)));
     }
     let Some(iri) = prefixes.expand(name).filter(|_| crate::rdf::is_name(local)) else {
-        return Err("XML cannot write this name; start with a letter, and go on with letters, digits, `-` or `_`".into());
+        return Err(
+            "XML cannot write this name; start with a letter, and go on with letters, digits, `-` or `_`".into()
+        );
     };
     let name = Prefixes::default().shorten(iri.as_str());
-    if SET_BY_THE_BRIDGE.contains(&&*name)
-        || (name == "dcterms:identifier" && kind != Kind::ChangeRequest)
-    {
+    if SET_BY_THE_BRIDGE.contains(&&*name) || (name == "dcterms:identifier" && kind != Kind::ChangeRequest) {
         return Err("the bridge sets this property itself; remove it".into());
     }
     let term = TERMS.iter().find(|term| term.name == name);
     let meant = closest(&name, TERMS.iter().map(|term| term.name));
     // Dublin Core has many more terms than OSLC uses, so only a near miss is refused there.
-    let is_slip = meant.is_some_and(|meant| {
-        name.starts_with("dcterms:") && strsim::osa_distance(meant, &name) == 1
-    });
+    let is_slip = meant.is_some_and(|meant| name.starts_with("dcterms:") && strsim::osa_distance(meant, &name) == 1);
     if term.is_none() && (is_oslc(&name) || is_slip) {
         return Err(not_in_oslc("property", meant));
     }
@@ -175,9 +169,7 @@ pub(super) fn resource(name: &str, prefixes: &Prefixes) -> Result<Iri, String> {
             Some((prefix, _)) if !is_uri && prefixes.namespace(prefix).is_none() => {
                 format!("{}; add it to `prefixes`", prefixes.unknown(prefix))
             }
-            _ => format!(
-                "`{name}` is no resource; write a URI, or a prefixed name such as `oslc_cm:High`"
-            ),
+            _ => format!("`{name}` is no resource; write a URI, or a prefixed name such as `oslc_cm:High`"),
         });
     };
     let name = Prefixes::default().shorten(iri.as_str());

@@ -33,10 +33,7 @@ pub async fn answer(
     let mapping = access.backend.mapping();
     let fields = fields(mapping, kind);
     let query = parameters.query(base, &mapping.prefixes, &fields).map_err(Failure::Invalid)?;
-    let can_match = query
-        .terms
-        .iter()
-        .all(|term| fields.iter().any(|field| term.name.covers(&field.predicate)));
+    let can_match = query.terms.iter().all(|term| fields.iter().any(|field| term.name.covers(&field.predicate)));
     let mut outcome = engine::run(access, collection, &query, can_match).await?;
 
     let is_over_cap = outcome.has_more && !matches!(query.paging, Paging::Pages(_));
@@ -50,8 +47,7 @@ pub async fn answer(
             _ => Ok(Answer::Paged(parameters.paged_url(base, None))),
         };
     }
-    let next_page =
-        next_cursor(&query, &outcome).map(|cursor| parameters.paged_url(base, Some(&cursor)));
+    let next_page = next_cursor(&query, &outcome).map(|cursor| parameters.paged_url(base, Some(&cursor)));
     let members = describe_members(access, &query, &mut outcome, format).await?;
     if parameters.wants_explanation() {
         return Ok(Answer::Explanation(explain(access, &query, &outcome, members.len())));
@@ -71,25 +67,13 @@ fn served_before(query: &Query) -> u32 {
 
 fn next_cursor(query: &Query, outcome: &Outcome) -> Option<Cursor> {
     let (key, last) = outcome.members.last_key_value().filter(|_| outcome.has_more)?;
-    let served =
-        served_before(query).saturating_add(outcome.members.len().try_into().unwrap_or(u32::MAX));
-    Some(Cursor {
-        key: key.clone(),
-        offset: last.offset.try_into().unwrap_or(u32::MAX),
-        served,
-        query: query.hash,
-    })
+    let served = served_before(query).saturating_add(outcome.members.len().try_into().unwrap_or(u32::MAX));
+    Some(Cursor { key: key.clone(), offset: last.offset.try_into().unwrap_or(u32::MAX), served, query: query.hash })
 }
 
-async fn describe_members(
-    access: &Access,
-    query: &Query,
-    outcome: &mut Outcome,
-    format: Format,
-) -> Result<Vec<Value>> {
+async fn describe_members(access: &Access, query: &Query, outcome: &mut Outcome, format: Format) -> Result<Vec<Value>> {
     let members = std::mem::take(&mut outcome.members).into_values();
-    let (resources, scores): (Vec<_>, Vec<_>) =
-        members.map(|member| (member.resource, member.score)).unzip();
+    let (resources, scores): (Vec<_>, Vec<_>) = members.map(|member| (member.resource, member.score)).unzip();
     let resources = match picks(query, format) {
         picks if picks.is_empty() => {
             resources.into_iter().filter_map(|resource| resource.id).map(Resource::named).collect()
@@ -104,10 +88,7 @@ async fn describe_members(
             _ => Value::Inline(member),
         }
     };
-    Ok((u64::from(served_before(query)) + 1..)
-        .zip(resources.into_iter().zip(scores))
-        .map(annotate)
-        .collect())
+    Ok((u64::from(served_before(query)) + 1..).zip(resources.into_iter().zip(scores)).map(annotate).collect())
 }
 
 fn picks(query: &Query, format: Format) -> Vec<Pick> {
@@ -117,9 +98,7 @@ fn picks(query: &Query, format: Format) -> Vec<Pick> {
     match (format, &query.picks) {
         (Format::Atom, None) => picks.push(pick(Name::Any)),
         // Every entry of a feed has a title and a time.
-        (Format::Atom, Some(_)) => {
-            picks.extend([dcterms::TITLE, dcterms::MODIFIED].map(Name::Property).map(pick))
-        }
+        (Format::Atom, Some(_)) => picks.extend([dcterms::TITLE, dcterms::MODIFIED].map(Name::Property).map(pick)),
         _ => {}
     }
     picks

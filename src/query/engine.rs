@@ -27,12 +27,7 @@ pub struct Outcome {
     pub was_streamed: bool,
 }
 
-pub async fn run(
-    access: &Access,
-    collection: &dyn Collection,
-    query: &Query,
-    can_match: bool,
-) -> Result<Outcome> {
+pub async fn run(access: &Access, collection: &dyn Collection, query: &Query, can_match: bool) -> Result<Outcome> {
     for trust in [Trust::Sorting, Trust::OwnOrder, Trust::Nothing] {
         let scan = collection.scan(query, trust).await?;
         if !can_match {
@@ -50,49 +45,32 @@ pub async fn run(
     Err(Failure::Internal("a list was out of order although no order was relied on".into()))
 }
 
-async fn gather(
-    access: &Access,
-    mut scan: Scan,
-    query: &Query,
-) -> std::result::Result<Outcome, Stop> {
+async fn gather(access: &Access, mut scan: Scan, query: &Query) -> std::result::Result<Outcome, Stop> {
     let limits = access.bridge.limits;
-    let (max_members, max_scanned) =
-        (limits.max_members.get() as usize, u64::from(limits.max_scanned.get()));
+    let (max_members, max_scanned) = (limits.max_members.get() as usize, u64::from(limits.max_scanned.get()));
     let (wanted, is_paged) = match query.paging {
         Paging::Pages(size) => (size.min(max_members), true),
         Paging::Unstated | Paging::Declined => (max_members, false),
     };
     let after = query.cursor.as_ref().map(|cursor| &cursor.key);
     // While this holds, every candidate is a member, and the source's total is the query's.
-    let mut is_exact = query.search_terms.is_empty()
-        && scan.handling.iter().all(|how| matches!(how, Handling::Exact(_)));
-    let mut outcome = Outcome {
-        handling: scan.handling.clone(),
-        was_streamed: scan.is_ordered,
-        ..Outcome::default()
-    };
+    let mut is_exact =
+        query.search_terms.is_empty() && scan.handling.iter().all(|how| matches!(how, Handling::Exact(_)));
+    let mut outcome = Outcome { handling: scan.handling.clone(), was_streamed: scan.is_ordered, ..Outcome::default() };
     let (mut links, mut matched) = (Links::new(access), 0);
 
     loop {
         let Batch { candidates, read, total, is_last } = scan.source.next().await?;
         let is_ordered = scan.is_ordered;
         let verdicts = links.settle(&candidates, |candidates, view| {
-            candidates
-                .iter()
-                .map(|candidate| judge(candidate, query, is_ordered, view))
-                .collect::<Vec<_>>()
+            candidates.iter().map(|candidate| judge(candidate, query, is_ordered, view)).collect::<Vec<_>>()
         });
-        for (verdict, Candidate { resource, offset, .. }) in
-            verdicts.await?.into_iter().zip(candidates)
-        {
+        for (verdict, Candidate { resource, offset, .. }) in verdicts.await?.into_iter().zip(candidates) {
             is_exact &= verdict.is_some();
             let Some((key, score)) = verdict else { continue };
             matched += 1;
             if after.is_none_or(|after| key > *after) {
-                outcome.members.insert(
-                    key,
-                    Member { resource, score, offset: if is_ordered { offset } else { 0 } },
-                );
+                outcome.members.insert(key, Member { resource, score, offset: if is_ordered { offset } else { 0 } });
             }
             if outcome.members.len() > wanted {
                 outcome.members.pop_last();

@@ -21,19 +21,16 @@ const SEARCHED: [(Iri, u64); 5] = [
 
 impl Term {
     pub(super) fn holds<'a>(&self, resource: &'a Resource, view: &mut View<'a>) -> bool {
-        let properties =
-            resource.properties().iter().filter(|(predicate, _)| self.name.covers(predicate));
+        let properties = resource.properties().iter().filter(|(predicate, _)| self.name.covers(predicate));
         properties.flat_map(|(_, values)| values.as_slice()).any(|value| self.accepts(value, view))
     }
 
     pub(super) fn accepts<'a>(&self, value: &'a Value, view: &mut View<'a>) -> bool {
         match &self.test {
-            Test::Compare(operator, operands) => {
-                operands.iter().any(|operand| operator.holds(operand.compare(value)))
+            Test::Compare(operator, operands) => operands.iter().any(|operand| operator.holds(operand.compare(value))),
+            Test::Nested(terms) => {
+                view.follow(value).is_some_and(|nested| terms.iter().all(|term| term.holds(nested, view)))
             }
-            Test::Nested(terms) => view
-                .follow(value)
-                .is_some_and(|nested| terms.iter().all(|term| term.holds(nested, view))),
         }
     }
 }
@@ -43,23 +40,14 @@ impl SortKey {
     pub(super) fn part<'a>(&self, resource: &'a Resource, view: &mut View<'a>) -> Part {
         let Some((last, way)) = self.path.split_last() else { return Part::Missing };
         let holders = way.iter().fold(vec![resource], |holders, step| {
-            holders
-                .iter()
-                .flat_map(|holder| holder.values(step))
-                .filter_map(|value| view.follow(value))
-                .collect()
+            holders.iter().flat_map(|holder| holder.values(step)).filter_map(|value| view.follow(value)).collect()
         });
         let scalars =
-            holders.iter().flat_map(|holder| holder.values(last)).filter_map(Scalar::of).map(
-                |scalar| match scalar {
-                    Scalar::Text(text) => Scalar::Text(head(&text, SORTED_CHARACTERS).into()),
-                    other => other,
-                },
-            );
-        scalars
-            .map(if self.descending { Part::down } else { Part::Up })
-            .min()
-            .unwrap_or(Part::Missing)
+            holders.iter().flat_map(|holder| holder.values(last)).filter_map(Scalar::of).map(|scalar| match scalar {
+                Scalar::Text(text) => Scalar::Text(head(&text, SORTED_CHARACTERS).into()),
+                other => other,
+            });
+        scalars.map(if self.descending { Part::down } else { Part::Up }).min().unwrap_or(Part::Missing)
     }
 
     /// For a key that follows no link.
@@ -74,18 +62,13 @@ pub fn score(resource: &Resource, terms: &[String]) -> u64 {
     for (predicate, points) in &SEARCHED {
         for value in resource.values(predicate) {
             if let Value::Literal(literal) = value {
-                texts.push((
-                    literal.text().to_lowercase(),
-                    *points,
-                    *predicate == dcterms::IDENTIFIER,
-                ));
+                texts.push((literal.text().to_lowercase(), *points, *predicate == dcterms::IDENTIFIER));
             }
         }
     }
     let points = |term: &String| {
-        let hits = texts.iter().filter(
-            |(text, _, is_whole)| if *is_whole { text == term } else { text.contains(term) },
-        );
+        let hits =
+            texts.iter().filter(|(text, _, is_whole)| if *is_whole { text == term } else { text.contains(term) });
         hits.map(|(_, points, _)| *points).max().unwrap_or(0)
     };
     terms.iter().map(points).sum::<u64>().div_ceil(terms.len().max(1) as u64)

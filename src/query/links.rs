@@ -2,13 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use futures_util::{StreamExt, TryStreamExt, stream};
-
 use crate::bridge::Access;
 use crate::failure::{Failure, Result};
 use crate::rdf::{Iri, Resource, Value};
 use crate::route::Route;
-use crate::service::{CALLS_AT_ONCE, Found, Service};
+use crate::service::{Found, Service, gather};
 
 /// Beyond this many, what was loaded for earlier batches is let go.
 const REMEMBERED: usize = 2000;
@@ -63,14 +61,11 @@ impl<'a> Links<'a> {
                 if view.wanted.is_empty() {
                     return Ok(outcome);
                 }
-                view.wanted
+                Vec::from_iter(view.wanted)
             };
-            let access = self.access;
-            let loads = stream::iter(wanted)
-                .map(|iri| async move { load(access, &iri).await.map(|found| (iri, found)) });
-            let loaded: Vec<_> = loads.buffer_unordered(CALLS_AT_ONCE).try_collect().await?;
-            self.read += loaded.iter().filter(|(_, found)| found.is_some()).count() as u64;
-            self.loaded.extend(loaded);
+            let found = gather(wanted.iter().map(|iri| load(self.access, iri)).collect()).await?;
+            self.read += found.iter().flatten().count() as u64;
+            self.loaded.extend(wanted.into_iter().zip(found));
         }
     }
 }
@@ -85,9 +80,7 @@ async fn load(access: &Access, iri: &Iri) -> Result<Option<Resource>> {
         Some(_) if name == access.name() => access.clone(),
         // The caller's credential was meant for one backend, and goes to no other.
         Some(other) => bridge.access(other, None).map_err(|_| {
-            Failure::Invalid(format!(
-                "nesting cannot follow {iri}: backend `{name}` needs a request of its own"
-            ))
+            Failure::Invalid(format!("nesting cannot follow {iri}: backend `{name}` needs a request of its own"))
         })?,
     };
     match Service::new(access).describe(&target).await {

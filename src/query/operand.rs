@@ -50,7 +50,11 @@ impl Operand {
             Some("integer" | "int" | "long" | "short" | "decimal" | "double" | "float") => {
                 (Self { number: all.number, ..none }, Datatype::Decimal)
             }
-            _ => return Err("a datatype such as xsd:string, xsd:boolean, xsd:integer, xsd:decimal or xsd:dateTime".into()),
+            _ => {
+                return Err(
+                    "a datatype such as xsd:string, xsd:boolean, xsd:integer, xsd:decimal or xsd:dateTime".into()
+                );
+            }
         };
         if operand.fits(wanted) { Ok(operand) } else { Err(wanted.noun().into()) }
     }
@@ -67,19 +71,14 @@ impl Operand {
 
     /// OSLC has no term for "open", so this draft name stands for every state that the bridge serves.
     pub fn is_open_state(&self) -> bool {
-        self.link.as_ref().and_then(|iri| iri.as_str().strip_prefix(oslc_cm::NAMESPACE))
-            == Some("Open-state")
+        self.link.as_ref().and_then(|iri| iri.as_str().strip_prefix(oslc_cm::NAMESPACE)) == Some("Open-state")
     }
 
     /// How `value` stands to the operand.
     pub fn compare(&self, value: &Value) -> Option<Ordering> {
         if let Some(iri) = value.iri() {
             let is_open = self.is_open_state() && iri.as_str().contains("/values/oslc_cm/state/");
-            return Some(if is_open {
-                Ordering::Equal
-            } else {
-                iri.as_str().cmp(self.link.as_ref()?.as_str())
-            });
+            return Some(if is_open { Ordering::Equal } else { iri.as_str().cmp(self.link.as_ref()?.as_str()) });
         }
         Some(match Scalar::of(value)? {
             Scalar::Boolean(flag) => flag.cmp(&self.boolean?),

@@ -22,8 +22,7 @@ const PAGING: &str = "oslc.paging";
 const PAGE_SIZE: &str = "oslc.pageSize";
 const CURSOR: &str = "cursor";
 const EXPLAIN: &str = "explain";
-const KNOWN: [&str; 8] =
-    [WHERE, SELECT, PROPERTIES, ORDER_BY, SEARCH_TERMS, PREFIX, PAGING, PAGE_SIZE];
+const KNOWN: [&str; 8] = [WHERE, SELECT, PROPERTIES, ORDER_BY, SEARCH_TERMS, PREFIX, PAGING, PAGE_SIZE];
 
 const DEFAULT_PAGE_SIZE: usize = 100;
 const MAX_SORT_KEYS: usize = 8;
@@ -87,10 +86,8 @@ impl Parameters {
     }
 
     pub(super) fn query(&self, base: &Iri, known: &Prefixes, fields: &[Field]) -> Parsed<Query> {
-        if let Some((name, _)) = self
-            .0
-            .iter()
-            .find(|(name, _)| name.starts_with("oslc.") && !KNOWN.contains(&name.as_str()))
+        if let Some((name, _)) =
+            self.0.iter().find(|(name, _)| name.starts_with("oslc.") && !KNOWN.contains(&name.as_str()))
         {
             return Err(format!("the parameter {name} is not supported; {}", suggest(name, KNOWN)));
         }
@@ -99,29 +96,19 @@ impl Parameters {
         if order.len() > MAX_SORT_KEYS {
             return Err(format!("{ORDER_BY} is limited to {MAX_SORT_KEYS} keys"));
         }
-        let identity = format!(
-            "{base} {:?}",
-            [self.one(WHERE)?, self.one(ORDER_BY)?, self.one(SEARCH_TERMS)?]
-        );
+        let identity = format!("{base} {:?}", [self.one(WHERE)?, self.one(ORDER_BY)?, self.one(SEARCH_TERMS)?]);
         let hash = xxh3_64(identity.as_bytes()) as u32;
         let stray = || {
-            format!(
-                "this `{CURSOR}` is not from this query; follow oslc:nextPage unchanged, or start again without it"
-            )
+            format!("this `{CURSOR}` is not from this query; follow oslc:nextPage unchanged, or start again without it")
         };
-        let cursor = self.one(CURSOR)?.map(|text| {
-            Cursor::decode(text).filter(|cursor| cursor.query == hash).ok_or_else(stray)
-        });
+        let cursor =
+            self.one(CURSOR)?.map(|text| Cursor::decode(text).filter(|cursor| cursor.query == hash).ok_or_else(stray));
         let cursor = cursor.transpose()?;
         Ok(Query {
-            terms: self
-                .read(WHERE, prefixes, "`and`", |scanner| parse::terms(scanner, fields))?
-                .unwrap_or_default(),
+            terms: self.read(WHERE, prefixes, "`and`", |scanner| parse::terms(scanner, fields))?.unwrap_or_default(),
             picks: self.member_picks(prefixes)?,
             order,
-            search_terms: self
-                .read(SEARCH_TERMS, prefixes, "`,`", parse::search_terms)?
-                .unwrap_or_default(),
+            search_terms: self.read(SEARCH_TERMS, prefixes, "`,`", parse::search_terms)?.unwrap_or_default(),
             paging: self.paging(cursor.is_some())?,
             cursor,
             hash,
@@ -151,19 +138,13 @@ impl Parameters {
             direct => vec![direct],
         };
         let properties = self.read(PROPERTIES, prefixes, "`,`", parse::picks)?;
-        Ok(selected
-            .or(properties.map(|picks| picks.into_iter().flat_map(through_member).collect())))
+        Ok(selected.or(properties.map(|picks| picks.into_iter().flat_map(through_member).collect())))
     }
 
     fn paging(&self, has_cursor: bool) -> Parsed<Paging> {
-        let is_wanted = self
-            .one(PAGING)?
-            .map(|text| parse_boolean(text).ok_or(format!("{PAGING} is true or false")));
+        let is_wanted = self.one(PAGING)?.map(|text| parse_boolean(text).ok_or(format!("{PAGING} is true or false")));
         let size = self.one(PAGE_SIZE)?.map(|text| {
-            text.parse()
-                .ok()
-                .filter(|&size| size > 0)
-                .ok_or(format!("{PAGE_SIZE} is a whole number from 1 up"))
+            text.parse().ok().filter(|&size| size > 0).ok_or(format!("{PAGE_SIZE} is a whole number from 1 up"))
         });
         Ok(match (is_wanted.transpose()?, size.transpose()?) {
             (Some(false), _) if !has_cursor => Paging::Declined,
@@ -175,9 +156,7 @@ impl Parameters {
     fn prefixes(&self, known: &Prefixes) -> Parsed<Prefixes> {
         let mut prefixes = known.clone();
         for text in self.all(PREFIX) {
-            for (prefix, namespace) in
-                Scanner::read((PREFIX, text), known, "`,`", parse::prefix_definitions)?
-            {
+            for (prefix, namespace) in Scanner::read((PREFIX, text), known, "`,`", parse::prefix_definitions)? {
                 prefixes.define(&prefix, namespace.as_str());
             }
         }

@@ -23,9 +23,7 @@ pub fn terms(scanner: &mut Scanner, fields: &[Field]) -> Parsed<Vec<Term>> {
     scanner.list("and", |scanner| {
         let start = scanner.mark();
         let name = scanner.name()?;
-        let field = fields
-            .iter()
-            .find(|field| matches!(&name, Name::Property(own) if *own == field.predicate));
+        let field = fields.iter().find(|field| matches!(&name, Name::Property(own) if *own == field.predicate));
         let test = test(scanner, field.and_then(|field| field.value_type.datatype()))?;
         Ok(Term { name, test, text: scanner.since(start).into() })
     })
@@ -79,18 +77,14 @@ fn operand(scanner: &mut Scanner) -> Parsed<Operand> {
                     .map_err(|wanted| scanner.expected_at(start, &wanted));
             }
             // Tools do not say what language their text is in, so a tag cannot rule a value out.
-            if scanner.eat("@")
-                && scanner.take_while(|c| c.is_ascii_alphanumeric() || c == '-').is_empty()
-            {
+            if scanner.eat("@") && scanner.take_while(|c| c.is_ascii_alphanumeric() || c == '-').is_empty() {
                 return Err(scanner.expected("a language tag"));
             }
             Ok(Operand::untyped(&text, scanner.prefixes))
         }
         Some('0'..='9' | '+' | '-' | '.') => {
             let number = number(scanner.take_while(|c| c.is_ascii_digit() || "+-.".contains(c)));
-            number
-                .map(|_| Operand { number, ..Operand::default() })
-                .ok_or_else(|| scanner.expected_at(start, VALUE))
+            number.map(|_| Operand { number, ..Operand::default() }).ok_or_else(|| scanner.expected_at(start, VALUE))
         }
         _ if scanner.eat("true") => Ok(Operand { boolean: Some(true), ..Operand::default() }),
         _ if scanner.eat("false") => Ok(Operand { boolean: Some(false), ..Operand::default() }),
@@ -99,9 +93,7 @@ fn operand(scanner: &mut Scanner) -> Parsed<Operand> {
 }
 
 pub fn picks(scanner: &mut Scanner) -> Parsed<Vec<Pick>> {
-    scanner.list(",", |scanner| {
-        Ok(Pick { name: scanner.name()?, nested: scanner.braced("`,`", picks)? })
-    })
+    scanner.list(",", |scanner| Ok(Pick { name: scanner.name()?, nested: scanner.braced("`,`", picks)? }))
 }
 
 pub fn sort_keys(scanner: &mut Scanner) -> Parsed<Vec<SortKey>> {
@@ -111,18 +103,13 @@ pub fn sort_keys(scanner: &mut Scanner) -> Parsed<Vec<SortKey>> {
         let start = scanner.mark();
         let property = scanner.prefixed_name("a property such as -dcterms:created")?;
         if property == oslc::SCORE {
-            return Err(
-                scanner.fault(start, "a search is always ordered by oslc:score first; remove it")
-            );
+            return Err(scanner.fault(start, "a search is always ordered by oslc:score first; remove it"));
         }
         let Some(mut nested) = scanner.braced("`,`", sort_keys)? else {
             return Ok(vec![SortKey { path: vec![property], descending }]);
         };
         if descending {
-            return Err(scanner.fault(
-                start,
-                "the sign belongs inside the braces, as in dcterms:creator{-foaf:name}",
-            ));
+            return Err(scanner.fault(start, "the sign belongs inside the braces, as in dcterms:creator{-foaf:name}"));
         }
         nested.iter_mut().for_each(|key| key.path.insert(0, property.clone()));
         Ok(nested)
@@ -141,11 +128,9 @@ pub fn search_terms(scanner: &mut Scanner) -> Parsed<Vec<String>> {
 }
 
 pub fn prefix_definitions(scanner: &mut Scanner) -> Parsed<Vec<(String, Iri)>> {
-    scanner.list(",", |scanner| {
-        match scanner.take_while(|c| c.is_alphanumeric() || "_-.".contains(c)) {
-            "" => Err(scanner.expected("a definition such as acme=<https://example.org/ns#>")),
-            prefix => scanner.expect("=", "`=`").and_then(|()| Ok((prefix.into(), scanner.uri()?))),
-        }
+    scanner.list(",", |scanner| match scanner.take_while(|c| c.is_alphanumeric() || "_-.".contains(c)) {
+        "" => Err(scanner.expected("a definition such as acme=<https://example.org/ns#>")),
+        prefix => scanner.expect("=", "`=`").and_then(|()| Ok((prefix.into(), scanner.uri()?))),
     })
 }
 
@@ -211,8 +196,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(4);
         let mut accepted = [0; 5];
         for _ in 0..100_000 {
-            let text: String =
-                (0..random.usize(1..8)).filter_map(|_| random.choice(tokens)).collect();
+            let text: String = (0..random.usize(1..8)).filter_map(|_| random.choice(tokens)).collect();
             for (count, outcome) in accepted.iter_mut().zip(parse_all(&text)) {
                 match outcome {
                     Ok(()) => *count += 1,
@@ -222,10 +206,7 @@ mod tests {
                 }
             }
         }
-        assert!(
-            accepted.iter().all(|&count| count > 0),
-            "the tokens never formed a query: {accepted:?}"
-        );
+        assert!(accepted.iter().all(|&count| count > 0), "the tokens never formed a query: {accepted:?}");
     }
 
     #[test]

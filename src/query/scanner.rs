@@ -26,17 +26,11 @@ impl<'a> Scanner<'a> {
         grammar: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
         if text.len() > MAX_LENGTH {
-            return Err(format!(
-                "{parameter} is longer than the limit of {MAX_LENGTH} bytes; split the query"
-            ));
+            return Err(format!("{parameter} is longer than the limit of {MAX_LENGTH} bytes; split the query"));
         }
         let mut scanner = Self { parameter, text, position: 0, depth: 0, prefixes };
         let parsed = grammar(&mut scanner)?;
-        if scanner.rest().is_empty() {
-            Ok(parsed)
-        } else {
-            Err(scanner.expected(&format!("{more} or the end")))
-        }
+        if scanner.rest().is_empty() { Ok(parsed) } else { Err(scanner.expected(&format!("{more} or the end"))) }
     }
 
     /// The position of the next token.
@@ -70,11 +64,7 @@ impl<'a> Scanner<'a> {
         token
     }
 
-    pub fn list<T>(
-        &mut self,
-        separator: &str,
-        mut item: impl FnMut(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Vec<T>> {
+    pub fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat(separator) {
             items.push(item(self)?);
@@ -83,11 +73,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// What stands in braces, if braces follow.
-    pub fn braced<T>(
-        &mut self,
-        more: &str,
-        inner: impl FnOnce(&mut Self) -> Parsed<T>,
-    ) -> Parsed<Option<T>> {
+    pub fn braced<T>(&mut self, more: &str, inner: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
         let start = self.mark();
         if !self.eat("{") {
             return Ok(None);
@@ -114,11 +100,9 @@ impl<'a> Scanner<'a> {
         let name = self.take_while(|c| c.is_alphanumeric() || "_-.:".contains(c));
         match (self.prefixes.expand(name), name.split_once(':')) {
             (Some(iri), Some((_, local))) if !local.is_empty() => Ok(iri),
-            (None, Some((prefix, _))) if prefix.starts_with(char::is_alphabetic) => Err(self
-                .fault(
-                    start,
-                    &format!("{}; define it with oslc.prefix", self.prefixes.unknown(prefix)),
-                )),
+            (None, Some((prefix, _))) if prefix.starts_with(char::is_alphabetic) => {
+                Err(self.fault(start, &format!("{}; define it with oslc.prefix", self.prefixes.unknown(prefix))))
+            }
             _ => Err(self.expected_at(start, wanted)),
         }
     }
@@ -142,14 +126,11 @@ impl<'a> Scanner<'a> {
         while let Some((offset, character)) = characters.next() {
             match character {
                 '\\' => match characters.next() {
-                    Some((_, escaped)) if escaped == end || escaped == '\\' => {
-                        content.push(escaped)
-                    }
+                    Some((_, escaped)) if escaped == end || escaped == '\\' => content.push(escaped),
                     _ => {
-                        return Err(self.expected_at(
-                            start + offset + 1,
-                            &format!("`{end}` or `\\` after the backslash"),
-                        ));
+                        return Err(
+                            self.expected_at(start + offset + 1, &format!("`{end}` or `\\` after the backslash"))
+                        );
                     }
                 },
                 _ if character == end => {
@@ -175,11 +156,7 @@ impl<'a> Scanner<'a> {
     }
 
     pub fn fault(&self, position: usize, message: &str) -> String {
-        format!(
-            "{} at position {}: {message}",
-            self.parameter,
-            self.text[..position].chars().count() + 1
-        )
+        format!("{} at position {}: {message}", self.parameter, self.text[..position].chars().count() + 1)
     }
 
     fn rest(&mut self) -> &'a str {

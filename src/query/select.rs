@@ -9,22 +9,13 @@ use crate::rdf::vocab::rdf;
 use crate::rdf::{Resource, Value};
 
 /// Applies the `oslc.properties` of a request for one resource.
-pub async fn select_properties(
-    access: &Access,
-    parameters: &Parameters,
-    resource: Resource,
-) -> Result<Resource> {
-    let picks =
-        parameters.properties(&access.backend.mapping().prefixes).map_err(Failure::Invalid)?;
+pub async fn select_properties(access: &Access, parameters: &Parameters, resource: Resource) -> Result<Resource> {
+    let picks = parameters.properties(&access.backend.mapping().prefixes).map_err(Failure::Invalid)?;
     let Some(picks) = picks else { return Ok(resource) };
     Ok(select(access, vec![resource], &picks).await?.pop().unwrap_or_default())
 }
 
-pub(super) async fn select(
-    access: &Access,
-    resources: Vec<Resource>,
-    picks: &[Pick],
-) -> Result<Vec<Resource>> {
+pub(super) async fn select(access: &Access, resources: Vec<Resource>, picks: &[Pick]) -> Result<Vec<Resource>> {
     if matches!(picks, [Pick { name: Name::Any, nested: None }]) {
         return Ok(resources);
     }
@@ -34,10 +25,7 @@ pub(super) async fn select(
     let mut links = Links::new(access);
     let selected = links.settle(&resources, |resources, view| {
         let mut selector = Selector { view, budget: limit };
-        resources
-            .iter()
-            .map(|resource| selector.resource(resource, &picks, false))
-            .collect::<Option<_>>()
+        resources.iter().map(|resource| selector.resource(resource, &picks, false)).collect::<Option<_>>()
     });
     selected.await?.ok_or_else(|| {
         Failure::Invalid(format!(
@@ -53,12 +41,7 @@ struct Selector<'s, 'v> {
 
 impl<'v> Selector<'_, 'v> {
     /// The type is always kept: clients choose a class by it. `None` when the budget is spent.
-    fn resource(
-        &mut self,
-        whole: &'v Resource,
-        picks: &[&Pick],
-        is_nested: bool,
-    ) -> Option<Resource> {
+    fn resource(&mut self, whole: &'v Resource, picks: &[&Pick], is_nested: bool) -> Option<Resource> {
         let mut part = Resource::default();
         part.id.clone_from(&whole.id);
         for (predicate, values) in whole.properties() {
@@ -69,8 +52,7 @@ impl<'v> Selector<'_, 'v> {
             if is_nested {
                 self.budget = self.budget.checked_sub(values.as_slice().len().try_into().ok()?)?;
             }
-            let nested: Vec<_> =
-                own.iter().filter_map(|pick| pick.nested.as_ref()).flatten().collect();
+            let nested: Vec<_> = own.iter().filter_map(|pick| pick.nested.as_ref()).flatten().collect();
             let is_also_whole = own.iter().any(|pick| pick.nested.is_none());
             let mut kept = values.clone();
             for (slot, value) in kept.as_mut_slice().iter_mut().zip(values.as_slice()) {

@@ -81,11 +81,6 @@ pub struct Listed(pub Vec<Candidate>);
 impl Source for Listed {
     async fn next(&mut self) -> std::result::Result<Batch, Stop> {
         let count = self.0.len() as u64;
-        Ok(Batch {
-            candidates: std::mem::take(&mut self.0),
-            read: count,
-            total: Some(count),
-            is_last: true,
-        })
+        Ok(Batch { candidates: std::mem::take(&mut self.0), read: count, total: Some(count), is_last: true })
     }
 }

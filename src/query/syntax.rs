@@ -64,9 +64,7 @@ impl Term {
     /// The operands, if this term says that `predicate` equals one of them.
     pub fn equality(&self, predicate: &Iri) -> Option<&[Operand]> {
         match (&self.name, &self.test) {
-            (Name::Property(own), Test::Compare(Operator::Equal, operands)) if own == predicate => {
-                Some(operands)
-            }
+            (Name::Property(own), Test::Compare(Operator::Equal, operands)) if own == predicate => Some(operands),
             _ => None,
         }
     }

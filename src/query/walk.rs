@@ -60,22 +60,14 @@ impl Walk {
         describe: impl Fn(&T) -> (Key, Option<Resource>),
     ) -> Result<Vec<Candidate>, Stop> {
         let slots = (self.offset..).zip(&page.slots);
-        let records: Vec<_> =
-            slots.filter_map(|(offset, slot)| Some((offset, describe(slot.as_ref()?)))).collect();
+        let records: Vec<_> = slots.filter_map(|(offset, slot)| Some((offset, describe(slot.as_ref()?)))).collect();
         if !records.is_sorted_by_key(|(_, (key, _))| self.group_of(key).to_vec()) {
             return Err(Stop::OutOfOrder);
         }
         let first = records.first().map(|(_, (key, _))| key.clone());
-        let previous = std::mem::replace(
-            &mut self.previous_start,
-            first.clone().map(|key| (self.offset, key)),
-        );
-        if previous
-            .is_some_and(|(offset, key)| offset < self.offset && Some(&key) == first.as_ref())
-        {
-            return Err(access
-                .failure(Error::nonsense("the tool gave the same page for another offset"))
-                .into());
+        let previous = std::mem::replace(&mut self.previous_start, first.clone().map(|key| (self.offset, key)));
+        if previous.is_some_and(|(offset, key)| offset < self.offset && Some(&key) == first.as_ref()) {
+            return Err(access.failure(Error::nonsense("the tool gave the same page for another offset")).into());
         }
         let follows_on = first.as_ref().map_or(!page.slots.is_empty(), |key| self.is_known(key));
         if self.must_overlap && self.offset > 0 && !follows_on {
@@ -100,13 +92,7 @@ impl Walk {
         Ok(certain)
     }
 
-    fn gather(
-        &mut self,
-        offset: u64,
-        key: Key,
-        resource: Option<Resource>,
-        certain: &mut Vec<Candidate>,
-    ) {
+    fn gather(&mut self, offset: u64, key: Key, resource: Option<Resource>, certain: &mut Vec<Candidate>) {
         let group = self.group_of(&key);
         if self.frontier().is_some_and(|frontier| group < frontier) {
             return;
@@ -128,11 +114,7 @@ impl Walk {
         for (key, resource) in std::mem::take(&mut self.group) {
             if self.floor.as_ref().is_none_or(|floor| key > *floor) {
                 self.floor = Some(key.clone());
-                certain.extend(resource.map(|resource| Candidate {
-                    key,
-                    offset: self.group_offset,
-                    resource,
-                }));
+                certain.extend(resource.map(|resource| Candidate { key, offset: self.group_offset, resource }));
             }
         }
     }
@@ -141,8 +123,7 @@ impl Walk {
     fn is_known(&self, key: &Key) -> bool {
         let group = self.group_of(key);
         self.frontier().is_some_and(|frontier| {
-            group < frontier
-                || (group == frontier && (group.len() == key.len() || self.group.contains_key(key)))
+            group < frontier || (group == frontier && (group.len() == key.len() || self.group.contains_key(key)))
         })
     }
 

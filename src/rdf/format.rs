@@ -11,10 +11,8 @@ pub enum Format {
 
 impl Format {
     /// In order of preference.
-    pub const FOR_RESOURCES: &[Self] =
-        &[Self::RdfXml, Self::Turtle, Self::JsonLd, Self::OslcJson, Self::Xml];
-    pub const FOR_QUERIES: &[Self] =
-        &[Self::RdfXml, Self::Turtle, Self::JsonLd, Self::OslcJson, Self::Xml, Self::Atom];
+    pub const FOR_RESOURCES: &[Self] = &[Self::RdfXml, Self::Turtle, Self::JsonLd, Self::OslcJson, Self::Xml];
+    pub const FOR_QUERIES: &[Self] = &[Self::RdfXml, Self::Turtle, Self::JsonLd, Self::OslcJson, Self::Xml, Self::Atom];
 
     pub fn media_type(self) -> &'static str {
         match self {

@@ -37,14 +37,8 @@ impl Iri {
         let bytes = url.as_bytes();
         let mut text = url[..path_start].to_owned();
         for (index, &byte) in bytes.iter().enumerate().skip(path_start) {
-            let is_escape = || {
-                bytes
-                    .get(index + 1..index + 3)
-                    .is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit))
-            };
-            if byte.is_ascii_alphanumeric()
-                || b"-._~!$&'()*+,;=:@/?#".contains(&byte)
-                || (byte == b'%' && is_escape())
+            let is_escape = || bytes.get(index + 1..index + 3).is_some_and(|hex| hex.iter().all(u8::is_ascii_hexdigit));
+            if byte.is_ascii_alphanumeric() || b"-._~!$&'()*+,;=:@/?#".contains(&byte) || (byte == b'%' && is_escape())
             {
                 text.push(byte.into());
             } else {

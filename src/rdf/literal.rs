@@ -66,9 +66,7 @@ impl Literal {
             Datatype::Xhtml => return Some(Xhtml::from_text(text).into()),
             Datatype::DateTime => return Self::instant(parse_instant(trimmed)?),
             Datatype::Boolean => parse_boolean(trimmed)?.to_string(),
-            Datatype::Integer => {
-                Some(parse_decimal(trimmed)?.to_string()).filter(|n| !n.contains('.'))?
-            }
+            Datatype::Integer => Some(parse_decimal(trimmed)?.to_string()).filter(|n| !n.contains('.'))?,
             Datatype::Decimal => parse_decimal(trimmed)?.to_string(),
             Datatype::Date => {
                 let day: Date = trimmed.split(['T', ' ']).next()?.parse().ok()?;
@@ -143,11 +141,7 @@ pub fn parse_decimal(text: &str) -> Option<Decimal> {
 /// Replaces the characters that XML forbids, so that all formats can carry the same graph.
 pub(super) fn xml_safe(text: &str) -> Cow<'_, str> {
     let is_forbidden = |c| matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
-    if text.contains(is_forbidden) {
-        text.replace(is_forbidden, "\u{fffd}").into()
-    } else {
-        text.into()
-    }
+    if text.contains(is_forbidden) { text.replace(is_forbidden, "\u{fffd}").into() } else { text.into() }
 }
 
 #[cfg(test)]

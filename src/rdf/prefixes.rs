@@ -27,12 +27,7 @@ pub struct Prefixes(IndexMap<String, String>);
 
 impl Default for Prefixes {
     fn default() -> Self {
-        Self(
-            STANDARD
-                .into_iter()
-                .map(|(prefix, namespace)| (prefix.into(), namespace.into()))
-                .collect(),
-        )
+        Self(STANDARD.into_iter().map(|(prefix, namespace)| (prefix.into(), namespace.into())).collect())
     }
 }
 
@@ -56,15 +51,13 @@ impl Prefixes {
 
     /// A prefix and a local name that are valid in every format.
     pub fn split<'a>(&self, iri: &'a str) -> Option<(&str, &'a str)> {
-        self.iter().find_map(|(prefix, namespace)| {
-            Some((prefix, iri.strip_prefix(namespace).filter(|local| is_name(local))?))
-        })
+        self.iter()
+            .find_map(|(prefix, namespace)| Some((prefix, iri.strip_prefix(namespace).filter(|local| is_name(local))?)))
     }
 
     /// For messages.
     pub fn shorten(&self, iri: &str) -> String {
-        self.split(iri)
-            .map_or_else(|| format!("<{iri}>"), |(prefix, local)| format!("{prefix}:{local}"))
+        self.split(iri).map_or_else(|| format!("<{iri}>"), |(prefix, local)| format!("{prefix}:{local}"))
     }
 
     /// The start of a message about a prefix that is not defined.

@@ -70,11 +70,7 @@ impl Resource {
 
     /// Sets a many-valued property.
     #[must_use]
-    pub fn with_all(
-        mut self,
-        predicate: Iri,
-        values: impl IntoIterator<Item: Into<Value>>,
-    ) -> Self {
+    pub fn with_all(mut self, predicate: Iri, values: impl IntoIterator<Item: Into<Value>>) -> Self {
         self.set(predicate, Values::Many(values.into_iter().map(Into::into).collect()));
         self
     }
@@ -115,8 +111,7 @@ impl Resource {
         let is_blank = |value: &Value| matches!(value, Value::Inline(Self { id: None, .. }));
         if let Some(id) = &self.id {
             self.properties.retain(|(predicate, values)| {
-                !values.as_slice().iter().any(is_blank)
-                    || seen.insert((id.clone(), predicate.clone()))
+                !values.as_slice().iter().any(is_blank) || seen.insert((id.clone(), predicate.clone()))
             });
         }
         for value in self.properties.iter_mut().flat_map(|(_, values)| values.as_mut_slice()) {

@@ -127,16 +127,14 @@ mod tests {
     #[test]
     fn html_becomes_xml_without_script() {
         let html = "<p onclick=x() title='a<b>'>1&nbsp;<br>2<script>x()</script><p><a href=javascript:x()>3</a>&#1;";
-        let expected = "<p NS title=\"a&lt;b&gt;\">1\u{a0}<br/>2</p><p NS><a rel=\"noopener noreferrer\">3</a>\u{fffd}</p>";
+        let expected =
+            "<p NS title=\"a&lt;b&gt;\">1\u{a0}<br/>2</p><p NS><a rel=\"noopener noreferrer\">3</a>\u{fffd}</p>";
         assert_eq!(plain(Xhtml::from_html(html)), expected);
     }
 
     #[test]
     fn markdown_is_rendered() {
-        assert_eq!(
-            plain(Xhtml::from_markdown("*a* <b onclick=x>b")),
-            "<p NS><em>a</em> <b>b</b></p>"
-        );
+        assert_eq!(plain(Xhtml::from_markdown("*a* <b onclick=x>b")), "<p NS><em>a</em> <b>b</b></p>");
     }
 
     #[test]
@@ -173,8 +171,7 @@ mod tests {
         ];
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..3000 {
-            let soup: String =
-                (0..random.usize(..14)).filter_map(|_| random.choice(pieces)).collect();
+            let soup: String = (0..random.usize(..14)).filter_map(|_| random.choice(pieces)).collect();
             let xml = format!("<x>{}</x>", Xhtml::from_html(&soup).into_string());
             assert!(roxmltree::Document::parse(&xml).is_ok(), "{soup:?} gave {xml:?}");
         }

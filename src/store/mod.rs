@@ -27,9 +27,9 @@ impl Store {
         let failed = |error| format!("cannot open the store {name}: {error}");
         let store = Self::connect(path).await.map_err(failed)?;
         match store.migrate().await.map_err(failed)? {
-            version if version > MIGRATIONS.len() => Err(format!(
-                "the store {name} is from a newer oslc-bridge (store version {version}); upgrade this one"
-            )),
+            version if version > MIGRATIONS.len() => {
+                Err(format!("the store {name} is from a newer oslc-bridge (store version {version}); upgrade this one"))
+            }
             _ => Ok(store),
         }
     }
@@ -56,10 +56,7 @@ impl Store {
             // A request must be on disk before its build is triggered.
             .synchronous(SqliteSynchronous::Full)
             .busy_timeout(Duration::from_secs(10));
-        Ok(Self {
-            pool: SqlitePoolOptions::new().max_connections(4).connect_with(options).await?,
-            _keeper: None,
-        })
+        Ok(Self { pool: SqlitePoolOptions::new().max_connections(4).connect_with(options).await?, _keeper: None })
     }
 
     /// Gives the version that the store had.
@@ -68,16 +65,11 @@ impl Store {
         sqlx::query("CREATE TABLE IF NOT EXISTS migrations (version BIGINT PRIMARY KEY)")
             .execute(&mut *transaction)
             .await?;
-        let newest =
-            sqlx::query_scalar::<_, i64>("SELECT COALESCE(MAX(version), 0) FROM migrations");
-        let found =
-            usize::try_from(newest.fetch_one(&mut *transaction).await?).unwrap_or(usize::MAX);
+        let newest = sqlx::query_scalar::<_, i64>("SELECT COALESCE(MAX(version), 0) FROM migrations");
+        let found = usize::try_from(newest.fetch_one(&mut *transaction).await?).unwrap_or(usize::MAX);
         for (version, migration) in (1_i64..).zip(MIGRATIONS).skip(found) {
             sqlx::raw_sql(*migration).execute(&mut *transaction).await?;
-            sqlx::query("INSERT INTO migrations VALUES ($1)")
-                .bind(version)
-                .execute(&mut *transaction)
-                .await?;
+            sqlx::query("INSERT INTO migrations VALUES ($1)").bind(version).execute(&mut *transaction).await?;
         }
         transaction.commit().await?;
         Ok(found)

@@ -71,18 +71,9 @@ pub struct Claim {
 
 impl StoredRequest {
     pub fn submission(&self) -> Submission {
-        let given = self
-            .content
-            .parameters
-            .iter()
-            .filter_map(|given| Some((given.name.clone(), given.value.clone()?)));
+        let given = self.content.parameters.iter().filter_map(|given| Some((given.name.clone(), given.value.clone()?)));
         let account = self.content.account.clone();
-        Submission {
-            plan: self.plan.clone(),
-            sent_millis: self.created,
-            account,
-            parameters: given.collect(),
-        }
+        Submission { plan: self.plan.clone(), sent_millis: self.created, account, parameters: given.collect() }
     }
 
     fn from_row(row: &SqliteRow) -> sqlx::Result<Self> {
@@ -133,25 +124,11 @@ impl Store {
     pub async fn insert(&self, backend: &str, request: &StoredRequest) -> sqlx::Result<()> {
         let sql = "INSERT INTO requests (id, backend, plan, created, modified, content, progress, is_open) \
                    VALUES ($1, $2, $3, $4, $4, $5, $6, 1)";
-        let query = sqlx::query(sql)
-            .bind(&request.id)
-            .bind(backend)
-            .bind(&request.plan)
-            .bind(request.created);
-        query
-            .bind(json(&request.content)?)
-            .bind(json(&request.progress)?)
-            .execute(&self.pool)
-            .await
-            .map(drop)
+        let query = sqlx::query(sql).bind(&request.id).bind(backend).bind(&request.plan).bind(request.created);
+        query.bind(json(&request.content)?).bind(json(&request.progress)?).execute(&self.pool).await.map(drop)
     }
 
-    pub async fn advance(
-        &self,
-        request: &mut StoredRequest,
-        progress: Progress,
-        now: i64,
-    ) -> sqlx::Result<()> {
+    pub async fn advance(&self, request: &mut StoredRequest, progress: Progress, now: i64) -> sqlx::Result<()> {
         let (ticket, run) = match &progress {
             Progress::Queued { ticket } => (Some(ticket), None),
             Progress::Started { ticket, run } => (Some(ticket), Some(run)),
@@ -159,11 +136,8 @@ impl Store {
         };
         let sql = "UPDATE requests SET modified = $2, progress = $3, is_open = $4, ticket = $5, \
                    run_id = $6, run_sequence = $7 WHERE id = $1";
-        let query = sqlx::query(sql)
-            .bind(&request.id)
-            .bind(now)
-            .bind(json(&progress)?)
-            .bind(i64::from(progress.is_open()));
+        let query =
+            sqlx::query(sql).bind(&request.id).bind(now).bind(json(&progress)?).bind(i64::from(progress.is_open()));
         query
             .bind(ticket)
             .bind(run.map(|run| &run.id))
@@ -175,17 +149,11 @@ impl Store {
     }
 
     pub async fn remove(&self, id: &str) -> sqlx::Result<()> {
-        sqlx::query("DELETE FROM requests WHERE id = $1")
-            .bind(id)
-            .execute(&self.pool)
-            .await
-            .map(drop)
+        sqlx::query("DELETE FROM requests WHERE id = $1").bind(id).execute(&self.pool).await.map(drop)
     }
 
     pub async fn request(&self, backend: &str, id: &str) -> sqlx::Result<Option<StoredRequest>> {
-        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND id = $2")
-            .bind(backend)
-            .bind(id);
+        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND id = $2").bind(backend).bind(id);
         query.fetch_optional(&self.pool).await?.as_ref().map(StoredRequest::from_row).transpose()
     }
 
@@ -198,64 +166,40 @@ impl Store {
         most: u32,
     ) -> sqlx::Result<Vec<StoredRequest>> {
         let sql = match plan {
-            Some(_) => {
-                "SELECT * FROM requests WHERE backend = $1 AND id < $2 AND plan = $4 ORDER BY id DESC LIMIT $3"
-            }
-            None => {
-                "SELECT * FROM requests WHERE backend = $1 AND id < $2 ORDER BY id DESC LIMIT $3"
-            }
+            Some(_) => "SELECT * FROM requests WHERE backend = $1 AND id < $2 AND plan = $4 ORDER BY id DESC LIMIT $3",
+            None => "SELECT * FROM requests WHERE backend = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
         };
         // `z` sorts after every UUID.
-        let query =
-            sqlx::query(sql).bind(backend).bind(before.unwrap_or("z")).bind(i64::from(most));
+        let query = sqlx::query(sql).bind(backend).bind(before.unwrap_or("z")).bind(i64::from(most));
         let query = plan.into_iter().fold(query, |query, plan| query.bind(plan));
         query.fetch_all(&self.pool).await?.iter().map(StoredRequest::from_row).collect()
     }
 
     pub async fn open_requests(&self, backend: &str) -> sqlx::Result<Vec<StoredRequest>> {
-        let query =
-            sqlx::query("SELECT * FROM requests WHERE backend = $1 AND is_open = 1").bind(backend);
+        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND is_open = 1").bind(backend);
         query.fetch_all(&self.pool).await?.iter().map(StoredRequest::from_row).collect()
     }
 
     /// The requests that may stand behind runs of the plan with these sequence numbers, oldest first.
-    pub async fn claims(
-        &self,
-        backend: &str,
-        plan: &str,
-        (least, most): (u64, u64),
-    ) -> sqlx::Result<Vec<Claim>> {
+    pub async fn claims(&self, backend: &str, plan: &str, (least, most): (u64, u64)) -> sqlx::Result<Vec<Claim>> {
         let sql = "SELECT id, created, ticket, run_id FROM requests WHERE backend = $1 AND plan = $2 \
                    AND (run_sequence BETWEEN $3 AND $4 OR (run_sequence IS NULL AND ticket IS NOT NULL)) ORDER BY id";
-        let query =
-            sqlx::query_as(sql).bind(backend).bind(plan).bind(signed(least)).bind(signed(most));
+        let query = sqlx::query_as(sql).bind(backend).bind(plan).bind(signed(least)).bind(signed(most));
         let claim = |(request, sent_millis, ticket, run_id)| {
-            let submission = Submission {
-                plan: plan.into(),
-                sent_millis,
-                account: None,
-                parameters: Vec::new(),
-            };
+            let submission = Submission { plan: plan.into(), sent_millis, account: None, parameters: Vec::new() };
             Claim { request, submission, ticket, run_id }
         };
         Ok(query.fetch_all(&self.pool).await?.into_iter().map(claim).collect())
     }
 
     /// The first request that was followed to this run.
-    pub async fn owner_of_run(
-        &self,
-        backend: &str,
-        plan: &str,
-        run: &str,
-    ) -> sqlx::Result<Option<String>> {
+    pub async fn owner_of_run(&self, backend: &str, plan: &str, run: &str) -> sqlx::Result<Option<String>> {
         let sql = "SELECT id FROM requests WHERE backend = $1 AND plan = $2 AND run_id = $3 ORDER BY id LIMIT 1";
         sqlx::query_scalar(sql).bind(backend).bind(plan).bind(run).fetch_optional(&self.pool).await
     }
 
     pub async fn has_ticket(&self, backend: &str, plan: &str, ticket: &str) -> sqlx::Result<bool> {
-        let query = sqlx::query(
-            "SELECT 1 FROM requests WHERE backend = $1 AND plan = $2 AND ticket = $3 LIMIT 1",
-        );
+        let query = sqlx::query("SELECT 1 FROM requests WHERE backend = $1 AND plan = $2 AND ticket = $3 LIMIT 1");
         Ok(query.bind(backend).bind(plan).bind(ticket).fetch_optional(&self.pool).await?.is_some())
     }
 }

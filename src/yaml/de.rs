@@ -18,9 +18,7 @@ pub fn read<T: DeserializeOwned>(root: &Node, key: &str, faults: &Faults) -> Opt
             Err(error) => reader.blame(error),
         };
         let culprit = error.culprit?;
-        if !culprit.is_echo
-            && (error.is_missing.is_some() || !faults.has_error_within(&culprit.spot))
-        {
+        if !culprit.is_echo && (error.is_missing.is_some() || !faults.has_error_within(&culprit.spot)) {
             faults.error(culprit.spot, error.message);
         }
         if culprit.identity == identity(root) {
@@ -84,33 +82,25 @@ impl<'a> Reader<'a> {
     fn blame(&self, mut error: Error) -> Error {
         let is_echo = match (&self.node.content, error.is_missing) {
             (Content::Map(entries), Some(missing)) => {
-                let skipped =
-                    entries.iter().filter(|(_, value)| self.skipped.contains(&identity(value)));
+                let skipped = entries.iter().filter(|(_, value)| self.skipped.contains(&identity(value)));
                 closest(missing, skipped.map(|(name, _)| name.as_str())).is_some()
             }
             _ => false,
         };
         let spot = self.node.spot(&self.key);
-        error.culprit.get_or_insert(Box::new(Culprit {
-            identity: identity(self.node),
-            spot,
-            is_echo,
-        }));
+        error.culprit.get_or_insert(Box::new(Culprit { identity: identity(self.node), spot, is_echo }));
         error
     }
 
     fn children(&self) -> Children<'a> {
         let child = |name, node, key| (name, Reader { node, key, skipped: self.skipped });
         let mut all: Vec<_> = match &self.node.content {
-            Content::Map(entries) => entries
-                .iter()
-                .map(|(name, node)| child(name.as_str(), node, entry_key(&self.key, name)))
-                .collect(),
-            Content::List(items) => items
-                .iter()
-                .enumerate()
-                .map(|(index, node)| child("", node, item_key(&self.key, index)))
-                .collect(),
+            Content::Map(entries) => {
+                entries.iter().map(|(name, node)| child(name.as_str(), node, entry_key(&self.key, name))).collect()
+            }
+            Content::List(items) => {
+                items.iter().enumerate().map(|(index, node)| child("", node, item_key(&self.key, index))).collect()
+            }
             _ => Vec::new(),
         };
         all.retain(|(_, child)| !self.skipped.contains(&identity(child.node)));
@@ -122,9 +112,7 @@ impl<'a> Reader<'a> {
         match &self.node.content {
             Content::Scalar { text, .. } => Ok(text),
             Content::Null => Err(de::Error::custom(format!("has no value; give it {expected}"))),
-            _ => Err(de::Error::custom(format!(
-                "expected {expected}; quote text that starts with `{{` or `[`"
-            ))),
+            _ => Err(de::Error::custom(format!("expected {expected}; quote text that starts with `{{` or `[`"))),
         }
     }
 
@@ -140,13 +128,8 @@ struct Children<'a>(Vec<(&'a str, Reader<'a>)>);
 impl<'de> de::SeqAccess<'de> for Children<'_> {
     type Error = Error;
 
-    fn next_element_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
-        let read = |(_, child): (_, Reader)| {
-            seed.deserialize(child.clone()).map_err(|error| child.blame(error))
-        };
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Error> {
+        let read = |(_, child): (_, Reader)| seed.deserialize(child.clone()).map_err(|error| child.blame(error));
         self.0.pop().map(read).transpose()
     }
 }
@@ -154,17 +137,13 @@ impl<'de> de::SeqAccess<'de> for Children<'_> {
 impl<'de> de::MapAccess<'de> for Children<'_> {
     type Error = Error;
 
-    fn next_key_seed<S: DeserializeSeed<'de>>(
-        &mut self,
-        seed: S,
-    ) -> Result<Option<S::Value>, Error> {
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>, Error> {
         let Some((name, child)) = self.0.last() else { return Ok(None) };
         seed.deserialize(StrDeserializer::new(name)).map(Some).map_err(|error| child.blame(error))
     }
 
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value, Error> {
-        de::SeqAccess::next_element_seed(self, seed)?
-            .ok_or_else(|| de::Error::custom("has no value"))
+        de::SeqAccess::next_element_seed(self, seed)?.ok_or_else(|| de::Error::custom("has no value"))
     }
 }
 
@@ -185,14 +164,10 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
             Content::Null => visitor.visit_unit(),
             Content::List(_) => visitor.visit_seq(self.children()),
             Content::Map(_) => visitor.visit_map(self.children()),
-            Content::Scalar { text, is_quoted } => {
-                match serde_json::from_str::<serde_json::Value>(text) {
-                    Ok(json) if !is_quoted => {
-                        json.deserialize_any(visitor).map_err(de::Error::custom)
-                    }
-                    _ => visitor.visit_str(text),
-                }
-            }
+            Content::Scalar { text, is_quoted } => match serde_json::from_str::<serde_json::Value>(text) {
+                Ok(json) if !is_quoted => json.deserialize_any(visitor).map_err(de::Error::custom),
+                _ => visitor.visit_str(text),
+            },
         }
     }
 
@@ -237,10 +212,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
     ) -> Result<V::Value, Error> {
         match self.node.content {
             Content::Map(_) | Content::Null => visitor.visit_map(self.children()),
-            _ => Err(de::Error::custom(format!(
-                "expected keys with values; its keys are {}",
-                fields.join(", ")
-            ))),
+            _ => Err(de::Error::custom(format!("expected keys with values; its keys are {}", fields.join(", ")))),
         }
     }
 
@@ -250,9 +222,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_> {
         variants: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Error> {
-        visitor.visit_enum(StrDeserializer::new(
-            self.text(&format!("one of: {}", variants.join(", ")))?,
-        ))
+        visitor.visit_enum(StrDeserializer::new(self.text(&format!("one of: {}", variants.join(", ")))?))
     }
 
     integers!(deserialize_i64 deserialize_u32 deserialize_u64);

@@ -49,17 +49,17 @@ impl Node {
         }
     }
 
+    /// Faults in this node will be reported where `other` was written.
+    pub fn move_to(&mut self, other: &Self) {
+        self.origin = other.origin.clone();
+    }
+
     /// Rewrites the text of every scalar. A refusal is a fault at that scalar.
     pub fn rewrite(&mut self, faults: &Faults, change: &impl Fn(&str) -> Result<String, String>) {
         self.rewrite_at("", faults, change);
     }
 
-    fn rewrite_at(
-        &mut self,
-        key: &str,
-        faults: &Faults,
-        change: &impl Fn(&str) -> Result<String, String>,
-    ) {
+    fn rewrite_at(&mut self, key: &str, faults: &Faults, change: &impl Fn(&str) -> Result<String, String>) {
         match &mut self.content {
             Content::Null => {}
             Content::Scalar { text, .. } => match change(text) {

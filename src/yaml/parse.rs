@@ -29,9 +29,7 @@ impl Node {
         let events = Parser::new_from_str(source);
         let mut reader = Reader { file: file.into(), events, anchors: HashMap::new(), nodes: 0 };
         let document = reader.document();
-        document
-            .map_err(|(origin, message)| faults.error(Spot { origin, key: String::new() }, message))
-            .ok()
+        document.map_err(|(origin, message)| faults.error(Spot { origin, key: String::new() }, message)).ok()
     }
 }
 
@@ -53,9 +51,7 @@ impl Reader<'_> {
             return Err((origin, "the file is empty; start it with `version: 1`".into()));
         };
         match self.node(0)?.filter(is_filled) {
-            Some(second) => {
-                Err((second.origin, "a second document starts here; remove the `---`".into()))
-            }
+            Some(second) => Err((second.origin, "a second document starts here; remove the `---`".into())),
             None => Ok(root),
         }
     }
@@ -70,10 +66,7 @@ impl Reader<'_> {
             let (origin, nodes_before) = (self.origin(&span.start), self.nodes);
             self.nodes += 1;
             if depth > MAX_DEPTH || self.nodes > MAX_NODES {
-                return Err((
-                    origin,
-                    "the file is nested too deeply or its aliases make it too large".into(),
-                ));
+                return Err((origin, "the file is nested too deeply or its aliases make it too large".into()));
             }
             let (content, anchor) = match event {
                 Event::Scalar { value, style, anchor_id, .. } => (scalar(&value, style), anchor_id),
@@ -99,19 +92,14 @@ impl Reader<'_> {
     }
 
     fn list(&mut self, depth: usize) -> Parsed<Content> {
-        std::iter::from_fn(|| self.node(depth).transpose())
-            .collect::<Parsed<_>>()
-            .map(Content::List)
+        std::iter::from_fn(|| self.node(depth).transpose()).collect::<Parsed<_>>().map(Content::List)
     }
 
     fn map(&mut self, depth: usize) -> Parsed<Content> {
         let (mut entries, mut merged) = (IndexMap::<String, Node>::new(), Vec::new());
         while let Some(Node { origin, content: key }) = self.node(depth)? {
             let Content::Scalar { text: name, is_quoted } = key else {
-                return Err((
-                    origin,
-                    "a key must be text; if this is a `{{template}}`, quote it".into(),
-                ));
+                return Err((origin, "a key must be text; if this is a `{{template}}`, quote it".into()));
             };
             let content = self.node(depth)?.map_or(Content::Null, |value| value.content);
             if let Some(first) = entries.get(&name) {

@@ -82,9 +82,7 @@ impl<'a> Place<'a> {
         self.require("version", &format!("`version: {known}`"));
         let place = self.at("version");
         if place.read::<Option<u32>>().flatten().is_some_and(|version| version != known) {
-            place.error(format!(
-                "this program reads version {known}; correct it, or upgrade oslc-bridge"
-            ));
+            place.error(format!("this program reads version {known}; correct it, or upgrade oslc-bridge"));
         }
     }
 

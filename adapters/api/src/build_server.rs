@@ -41,8 +41,7 @@ impl Submission {
 
     /// Tickets can repeat after the tool has crashed, so the time has to fit as well.
     pub fn led_to(&self, ticket: &str, run: &Run) -> bool {
-        run.ticket.as_deref() == Some(ticket)
-            && run.started_millis >= self.sent_millis - Self::CLOCK_SKEW_MILLIS
+        run.ticket.as_deref() == Some(ticket) && run.started_millis >= self.sent_millis - Self::CLOCK_SKEW_MILLIS
     }
 }
 
@@ -72,26 +71,12 @@ pub trait BuildServer: Send + Sync {
     async fn run(&self, caller: &Caller, plan: &str, id: &str) -> Result<Option<Run>>;
 
     /// Asks for one run, and gives the ticket to follow it by. Never sends the trigger twice.
-    async fn trigger(
-        &self,
-        caller: &Caller,
-        plan: &Plan,
-        parameters: &[(String, String)],
-    ) -> Result<String>;
+    async fn trigger(&self, caller: &Caller, plan: &Plan, parameters: &[(String, String)]) -> Result<String>;
 
-    async fn locate(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-        ticket: &str,
-    ) -> Result<Whereabouts>;
+    async fn locate(&self, caller: &Caller, submission: &Submission, ticket: &str) -> Result<Whereabouts>;
 
     /// The tickets that could belong to a trigger whose answer was lost.
-    async fn possible_tickets(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-    ) -> Result<Vec<String>>;
+    async fn possible_tickets(&self, caller: &Caller, submission: &Submission) -> Result<Vec<String>>;
 
     fn is_in_project(&self, plan: &str, project: &str) -> bool;
 

@@ -81,9 +81,7 @@ impl Credential {
     fn secret(&self) -> Option<&Secret> {
         match self {
             Self::Anonymous => None,
-            Self::Password { password: secret, .. } | Self::Token { token: secret, .. } => {
-                Some(secret)
-            }
+            Self::Password { password: secret, .. } | Self::Token { token: secret, .. } => Some(secret),
         }
     }
 }
@@ -107,9 +105,7 @@ impl Caller {
 
     pub fn recorded_calls(&self) -> Vec<String> {
         let calls = self.calls.as_ref();
-        calls
-            .map(|calls| calls.lock().unwrap_or_else(PoisonError::into_inner).clone())
-            .unwrap_or_default()
+        calls.map(|calls| calls.lock().unwrap_or_else(PoisonError::into_inner).clone()).unwrap_or_default()
     }
 
     pub(crate) fn note_call(&self, describe: impl FnOnce() -> String) {

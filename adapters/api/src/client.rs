@@ -76,18 +76,20 @@ impl Client {
             let query = percent_decode_str(url.query().unwrap_or_default()).decode_utf8_lossy();
             format!("{label}?{query}").trim_end_matches('?').to_owned()
         });
+        let is_safe = call.method.is_safe();
         let request = self.request(call, url)?;
-        let _slot =
-            tokio::time::timeout(self.timeout, self.slots.acquire()).await.map_err(|_| {
-                Error::new(
-                    ErrorKind::TimedOut,
-                    format!("{label} waited too long behind other calls"),
-                )
-            })?;
+        let _slot = tokio::time::timeout(self.timeout, self.slots.acquire())
+            .await
+            .map_err(|_| Error::new(ErrorKind::TimedOut, format!("{label} waited too long behind other calls")))?;
 
         let started = Instant::now();
         let failed = |error| self.transport_error(&label, &error);
-        let mut response = request.send().await.map_err(failed)?;
+        let mut response = match (request.try_clone().filter(|_| is_safe), request.send().await) {
+            // A tool can close a connection that was kept alive just as it is used again.
+            (Some(again), Err(error)) if !error.is_timeout() && !error.is_connect() => again.send().await,
+            (_, outcome) => outcome,
+        }
+        .map_err(failed)?;
         let mut body = Vec::new();
         while let Some(chunk) = response.chunk().await.map_err(failed)? {
             if body.len() + chunk.len() > MAX_REPLY_BYTES {
@@ -102,8 +104,7 @@ impl Client {
     }
 
     fn url(&self, call: &Call) -> Result<Url> {
-        let is_dots =
-            |segment| matches!(&*percent_decode_str(segment).decode_utf8_lossy(), "." | "..");
+        let is_dots = |segment| matches!(&*percent_decode_str(segment).decode_utf8_lossy(), "." | "..");
         if call.path.split(['/', '\\']).any(is_dots) {
             return Err(Error::nonsense(format!("the path {} would climb", call.path)));
         }
@@ -221,15 +222,12 @@ impl Reply {
             403 => (ErrorKind::Forbidden, "; the account lacks a permission"),
             404 => (ErrorKind::Nonsense, "; check the backend's `url`"),
             408 | 504 => (ErrorKind::TimedOut, ""),
-            429 | 503 => {
-                (ErrorKind::Busy { retry_after: retry_after.map(Duration::from_secs) }, "")
-            }
+            429 | 503 => (ErrorKind::Busy { retry_after: retry_after.map(Duration::from_secs) }, ""),
             _ => (ErrorKind::Nonsense, ""),
         };
         // A proxy that says 502 or 504 may have passed the call on before it gave up.
         let may_have_acted = matches!(self.status(), 200..=299 | 502 | 504);
-        Error::new(kind, format!("{} answered {}{advice}", self.call, self.status))
-            .may_have_acted(may_have_acted)
+        Error::new(kind, format!("{} answered {}{advice}", self.call, self.status)).may_have_acted(may_have_acted)
     }
 }
 

@@ -45,9 +45,7 @@ fn heap_bytes(value: &Value) -> usize {
     let allocation = |bytes: usize| bytes.next_multiple_of(16) + 16;
     match value {
         Value::String(text) => allocation(text.len()),
-        Value::Array(items) => {
-            items.capacity() * size_of::<Value>() + items.iter().map(heap_bytes).sum::<usize>()
-        }
+        Value::Array(items) => items.capacity() * size_of::<Value>() + items.iter().map(heap_bytes).sum::<usize>(),
         Value::Object(members) => {
             let own = members.iter().map(|(key, value)| allocation(key.len()) + heap_bytes(value));
             members.len().div_ceil(6) * NODE_BYTES + own.sum::<usize>()

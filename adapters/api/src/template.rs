@@ -4,16 +4,14 @@ use std::sync::LazyLock;
 
 use handlebars::template::{HelperTemplate, Parameter, Subexpression, TemplateElement};
 use handlebars::{
-    BlockContext, Context, Handlebars, Helper, HelperResult, Output, RenderContext,
-    RenderErrorReason, Renderable, StringOutput, handlebars_helper,
+    BlockContext, Context, Handlebars, Helper, HelperResult, Output, RenderContext, RenderErrorReason, Renderable,
+    StringOutput, handlebars_helper,
 };
 
 use crate::{Record, encode, scalar_text};
 
-const HELPERS: [&str; 15] = [
-    "if", "unless", "each", "with", "eq", "ne", "gt", "gte", "lt", "lte", "and", "or", "not",
-    "len", "sum",
-];
+const HELPERS: [&str; 15] =
+    ["if", "unless", "each", "with", "eq", "ne", "gt", "gte", "lt", "lte", "and", "or", "not", "len", "sum"];
 
 /// Every `{{…}}` is compiled into a call of this helper. Handlebars' strict mode would not do: it
 /// prints `null` as nothing, and it refuses conditions on absent members.
@@ -96,9 +94,7 @@ fn prepare(template: &mut handlebars::Template) -> Result<(), String> {
                 let name = mem::replace(&mut call.name, Parameter::Name(OUTPUT.into()));
                 let value = match mem::take(&mut call.params) {
                     params if params.is_empty() => name,
-                    params => {
-                        Parameter::Subexpression(Subexpression::new(name, params, HashMap::new()))
-                    }
+                    params => Parameter::Subexpression(Subexpression::new(name, params, HashMap::new())),
                 };
                 call.params = vec![value];
             }
@@ -107,9 +103,7 @@ fn prepare(template: &mut handlebars::Template) -> Result<(), String> {
                 block.template.iter_mut().chain(&mut block.inverse).try_for_each(prepare)?;
             }
             TemplateElement::HtmlExpression(_) => {
-                return Err(
-                    "a value cannot skip escaping; write `{{name}}`, with two braces".into()
-                );
+                return Err("a value cannot skip escaping; write `{{name}}`, with two braces".into());
             }
             _ => return Err("templates have no partials or decorators; remove it".into()),
         }
@@ -163,8 +157,7 @@ mod tests {
 
     #[test]
     fn faults_show_when_compiling() {
-        for source in ["{{a", "{{{a}}}", "{{&a}}", "{{upper a}}", "{{#if (up a)}}{{/if}}", "{{>p}}"]
-        {
+        for source in ["{{a", "{{{a}}}", "{{&a}}", "{{upper a}}", "{{#if (up a)}}{{/if}}", "{{>p}}"] {
             assert!(Template::try_from(source.to_owned()).is_err(), "{source}");
         }
     }

@@ -71,13 +71,7 @@ pub trait Tracker: Send + Sync {
     async fn issue(&self, caller: &Caller, id: &str) -> Result<Option<Issue>>;
 
     /// The project's issues that meet the search, closed ones included.
-    async fn issues(
-        &self,
-        caller: &Caller,
-        project: &Project,
-        search: &Search,
-        offset: u64,
-    ) -> Result<Page<Issue>>;
+    async fn issues(&self, caller: &Caller, project: &Project, search: &Search, offset: u64) -> Result<Page<Issue>>;
 
     async fn lookup(&self, caller: &Caller, table: &str) -> Result<Vec<Row>>;
 

@@ -4,15 +4,11 @@ use serde_json::Value;
 use crate::names::job_path;
 use crate::{Jenkins, not_jenkins};
 
-const PAGE_SIZE: usize = 100;
+/// A page of 100, and the build before it by which the page is known to follow on.
+const PAGE_SIZE: usize = 101;
 
 impl Jenkins {
-    pub(crate) async fn build(
-        &self,
-        caller: &Caller,
-        job: &str,
-        number: u64,
-    ) -> Result<Option<Run>> {
+    pub(crate) async fn build(&self, caller: &Caller, job: &str, number: u64) -> Result<Option<Run>> {
         let Some(path) = job_path(job) else { return Ok(None) };
         let path = format!("{path}{number}/");
         let Some(build) = self.read(caller, &path, &self.build_tree).await? else {
@@ -22,13 +18,7 @@ impl Jenkins {
     }
 
     /// Reads `allBuilds`, because `builds` stops at 100 whatever the range.
-    pub(crate) async fn builds(
-        &self,
-        caller: &Caller,
-        job: &str,
-        fields: &str,
-        offset: u64,
-    ) -> Result<Page<Run>> {
+    pub(crate) async fn builds(&self, caller: &Caller, job: &str, fields: &str, offset: u64) -> Result<Page<Run>> {
         let gone = Page { slots: Vec::new(), total: None, is_last: true };
         let Some(path) = job_path(job) else { return Ok(gone) };
         // Jenkins reports no total, so one build more tells whether the list goes on.
@@ -39,7 +29,7 @@ impl Jenkins {
             return Err(not_jenkins(&path));
         };
         let is_last = builds.len() <= PAGE_SIZE;
-        let slots: Vec<_> = builds.into_iter().map(|build| to_run(job, build)).collect();
+        let slots: Vec<_> = builds.into_iter().take(PAGE_SIZE).map(|build| to_run(job, build)).collect();
         if slots.iter().any(Option::is_none) {
             tracing::warn!(job, "skipping a Jenkins build without a number or a time");
         }
@@ -59,9 +49,7 @@ pub(crate) fn to_run(job: &str, mut build: Value) -> Option<Run> {
         ticket: build["queueId"].as_u64().map(|id| id.to_string()),
         started_millis,
         // The result can be set while the build still runs, and then only worsens.
-        is_finished: build["building"] != true
-            && build["inProgress"] != true
-            && build["result"].is_string(),
+        is_finished: build["building"] != true && build["inProgress"] != true && build["result"].is_string(),
         record: build.into(),
     })
 }

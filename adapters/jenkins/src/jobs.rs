@@ -13,11 +13,7 @@ impl Jenkins {
         Ok(item.and_then(|item| to_plan(full_name.into(), item)))
     }
 
-    pub(crate) async fn jobs_under(
-        &self,
-        caller: &Caller,
-        folder: Option<&str>,
-    ) -> Result<Option<Vec<Plan>>> {
+    pub(crate) async fn jobs_under(&self, caller: &Caller, folder: Option<&str>) -> Result<Option<Vec<Plan>>> {
         let top = match folder {
             Some(folder) => self.item(caller, folder, LEVELS_PER_CALL).await?,
             None => Some(self.root(caller).await?),
@@ -34,9 +30,7 @@ impl Jenkins {
                     open.extend(folder.map(|folder| (name, folder, LEVELS_PER_CALL)));
                 }
                 Some(children) => open.extend(
-                    children
-                        .drain(..)
-                        .filter_map(|child| Some((child_name(&name, &child)?, child, levels - 1))),
+                    children.drain(..).filter_map(|child| Some((child_name(&name, &child)?, child, levels - 1))),
                 ),
             }
         }
@@ -51,6 +45,9 @@ impl Jenkins {
     async fn item(&self, caller: &Caller, full_name: &str, levels: usize) -> Result<Option<Value>> {
         let Some(path) = job_path(full_name) else { return Ok(None) };
         let item = self.read(caller, &path, &self.nested_tree(levels)).await?;
+        if item.as_ref().is_some_and(|item| !item["name"].is_string()) {
+            return Err(not_jenkins(&path));
+        }
         // Jenkins also finds other spellings, and each would be a second URI for the job.
         Ok(item.filter(|item| item["fullName"].as_str().is_none_or(|name| name == full_name)))
     }
@@ -58,9 +55,7 @@ impl Jenkins {
     /// At the deepest level, one child is enough to tell a folder that needs a call of its own.
     fn nested_tree(&self, levels: usize) -> String {
         let fields = &self.job_tree;
-        (0..levels).fold(format!("{fields},jobs[name]{{0,1}}"), |inner, _| {
-            format!("{fields},jobs[{inner}]")
-        })
+        (0..levels).fold(format!("{fields},jobs[name]{{0,1}}"), |inner, _| format!("{fields},jobs[{inner}]"))
     }
 }
 

@@ -9,8 +9,7 @@ mod trigger;
 
 use async_trait::async_trait;
 use oslc_bridge_adapter::{
-    BuildServer, Call, Caller, Client, Error, Page, Plan, Record, Result, Run, Submission,
-    Whereabouts,
+    BuildServer, Call, Caller, Client, Error, Page, Plan, Record, Result, Run, Submission, Whereabouts,
 };
 use serde_json::Value;
 
@@ -47,9 +46,7 @@ impl Jenkins {
 }
 
 fn not_jenkins(path: &str) -> Error {
-    Error::nonsense(format!(
-        "/{path}api/json is not what Jenkins serves; check the backend's `url`"
-    ))
+    Error::nonsense(format!("/{path}api/json is not what Jenkins serves; check the backend's `url`"))
 }
 
 /// The members of a list. Jenkins leaves out lists that do not apply to an object.
@@ -86,29 +83,15 @@ impl BuildServer for Jenkins {
         Ok(self.build(caller, plan, number).await?.filter(|run| run.id == id))
     }
 
-    async fn trigger(
-        &self,
-        caller: &Caller,
-        plan: &Plan,
-        parameters: &[(String, String)],
-    ) -> Result<String> {
+    async fn trigger(&self, caller: &Caller, plan: &Plan, parameters: &[(String, String)]) -> Result<String> {
         self.start(caller, plan, parameters).await
     }
 
-    async fn locate(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-        ticket: &str,
-    ) -> Result<Whereabouts> {
+    async fn locate(&self, caller: &Caller, submission: &Submission, ticket: &str) -> Result<Whereabouts> {
         self.follow(caller, submission, ticket).await
     }
 
-    async fn possible_tickets(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-    ) -> Result<Vec<String>> {
+    async fn possible_tickets(&self, caller: &Caller, submission: &Submission) -> Result<Vec<String>> {
         self.lookalikes(caller, submission).await
     }
 

@@ -15,9 +15,7 @@ pub(crate) fn job_path(full_name: &str) -> Option<String> {
 
 /// The full name in the URL of a job, or of one of its builds.
 pub(crate) fn full_name_in(url: &str) -> Option<String> {
-    let path = url
-        .split_once("://")
-        .map_or(url, |(_, rest)| rest.split_once('/').map_or("", |(_, path)| path));
+    let path = url.split_once("://").map_or(url, |(_, rest)| rest.split_once('/').map_or("", |(_, path)| path));
     let mut segments = path.split('/');
     let mut names = Vec::new();
     while let Some(segment) = segments.next() {

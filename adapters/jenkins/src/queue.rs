@@ -14,12 +14,7 @@ const ORIGIN: &str = "actions[parameters[name,value],causes[userId]]";
 const LOOKALIKE_SKEW_MILLIS: i64 = 2000;
 
 impl Jenkins {
-    pub(crate) async fn follow(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-        ticket: &str,
-    ) -> Result<Whereabouts> {
+    pub(crate) async fn follow(&self, caller: &Caller, submission: &Submission, ticket: &str) -> Result<Whereabouts> {
         let job = &submission.plan;
         let tree = "cancelled,inQueueSince,executable[number]";
         let item = self.read(caller, &format!("queue/item/{ticket}/"), tree).await?;
@@ -44,11 +39,7 @@ impl Jenkins {
         Ok(run.map_or(Whereabouts::NoTrace, Whereabouts::Started))
     }
 
-    pub(crate) async fn lookalikes(
-        &self,
-        caller: &Caller,
-        submission: &Submission,
-    ) -> Result<Vec<String>> {
+    pub(crate) async fn lookalikes(&self, caller: &Caller, submission: &Submission) -> Result<Vec<String>> {
         // The queue comes first: an item that leaves it between the two reads is then seen twice,
         // and not missed.
         let tree = format!("items[id,task[url],{ORIGIN}]");
@@ -70,13 +61,7 @@ impl Jenkins {
         Ok(tickets)
     }
 
-    async fn builds_since(
-        &self,
-        caller: &Caller,
-        job: &str,
-        fields: &str,
-        since_millis: i64,
-    ) -> Result<Vec<Run>> {
+    async fn builds_since(&self, caller: &Caller, job: &str, fields: &str, since_millis: i64) -> Result<Vec<Run>> {
         let (mut runs, mut offset) = (Vec::<Run>::new(), 0);
         loop {
             let page = self.builds(caller, job, fields, offset).await?;
@@ -96,18 +81,16 @@ impl Jenkins {
 /// Whether a queue item or build has the submission's account and parameter values.
 fn looks_like(candidate: &Value, submission: &Submission) -> bool {
     let actions = &candidate["actions"];
-    let by_account = items_within(actions, "causes").filter_map(|cause| cause.get("userId")).any(
-        |user| match (user.as_str(), &submission.account) {
+    let by_account = items_within(actions, "causes").filter_map(|cause| cause.get("userId")).any(|user| {
+        match (user.as_str(), &submission.account) {
             (Some(user), Some(account)) => user.eq_ignore_ascii_case(account),
             (_, account) => account.is_none(),
-        },
-    );
+        }
+    });
     let has_value = |(name, value): &(String, String)| {
         items_within(actions, "parameters")
             .find(|parameter| parameter["name"] == **name)
-            .is_some_and(|found| {
-                scalar_text(&found["value"]).unwrap_or_default().trim() == value.trim()
-            })
+            .is_some_and(|found| scalar_text(&found["value"]).unwrap_or_default().trim() == value.trim())
     };
     by_account && submission.parameters.iter().all(has_value)
 }

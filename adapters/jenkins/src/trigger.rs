@@ -4,12 +4,7 @@ use crate::names::{job_path, queue_id_in};
 use crate::{Jenkins, items_within};
 
 impl Jenkins {
-    pub(crate) async fn start(
-        &self,
-        caller: &Caller,
-        plan: &Plan,
-        parameters: &[(String, String)],
-    ) -> Result<String> {
+    pub(crate) async fn start(&self, caller: &Caller, plan: &Plan, parameters: &[(String, String)]) -> Result<String> {
         let job = plan.record.json();
         let path = match job_path(&plan.id) {
             Some(path) if job["buildable"] != false => path,
@@ -35,8 +30,7 @@ impl Jenkins {
 
     async fn post(&self, caller: &Caller, mut call: Call, with_crumb: bool) -> Result<Reply> {
         if with_crumb {
-            call =
-                self.add_crumb(caller, call).await.map_err(|error| error.may_have_acted(false))?;
+            call = self.add_crumb(caller, call).await.map_err(|error| error.may_have_acted(false))?;
         }
         self.client.send(caller, call.authorize(&caller.credential)).await
     }
@@ -49,21 +43,17 @@ impl Jenkins {
             return Ok(call);
         }
         let issued = reply.json()?;
-        let (Some(header), Some(crumb)) =
-            (issued["crumbRequestField"].as_str(), issued["crumb"].as_str())
-        else {
+        let (Some(header), Some(crumb)) = (issued["crumbRequestField"].as_str(), issued["crumb"].as_str()) else {
             return Err(reply.nonsense("no crumb"));
         };
-        let cookies: Vec<_> =
-            reply.headers("set-cookie").filter_map(|cookie| cookie.split(';').next()).collect();
+        let cookies: Vec<_> = reply.headers("set-cookie").filter_map(|cookie| cookie.split(';').next()).collect();
         let call = call.header(header, crumb.to_owned());
         Ok(if cookies.is_empty() { call } else { call.header("cookie", cookies.join("; ")) })
     }
 }
 
 fn ticket_in(reply: &Reply, plan: &Plan) -> Result<String> {
-    let conflict =
-        |why| Err(Error::new(ErrorKind::Conflict, format!("{} was not queued: {why}", plan.id)));
+    let conflict = |why| Err(Error::new(ErrorKind::Conflict, format!("{} was not queued: {why}", plan.id)));
     match (reply.status(), reply.header("location").and_then(queue_id_in)) {
         // 303 is a trigger that was merged into an equal one in the queue.
         (201 | 303, Some(id)) => Ok(id.to_string()),

@@ -8,8 +8,7 @@ mod search;
 
 use async_trait::async_trait;
 use oslc_bridge_adapter::{
-    Call, Caller, Client, Error, Issue, Page, Project, Record, Reply, Result, Row, Search, Test,
-    Tracker, scalar_text,
+    Call, Caller, Client, Error, Issue, Page, Project, Record, Reply, Result, Row, Search, Test, Tracker, scalar_text,
 };
 use serde_json::json;
 
@@ -99,8 +98,7 @@ impl Tracker for RestTracker {
         let (mut projects, mut offset) = (Vec::new(), 0);
         while offset < MAX_PROJECTS {
             let call = (endpoint, endpoint.call(json!({}))?);
-            let page =
-                self.page(caller, call, offset, |record| self.identify_project(record)).await?;
+            let page = self.page(caller, call, offset, |record| self.identify_project(record)).await?;
             offset += page.slots.len() as u64;
             projects.extend(page.slots.into_iter().flatten());
             if page.is_last {
@@ -124,13 +122,7 @@ impl Tracker for RestTracker {
         Ok(issue.filter(|issue| issue.id == id))
     }
 
-    async fn issues(
-        &self,
-        caller: &Caller,
-        project: &Project,
-        search: &Search,
-        offset: u64,
-    ) -> Result<Page<Issue>> {
+    async fn issues(&self, caller: &Caller, project: &Project, search: &Search, offset: u64) -> Result<Page<Issue>> {
         let api = &self.api.issues;
         let mut call = api.list.call(json!({ "project": project.record.json() }))?;
         for condition in &search.conditions {
@@ -147,10 +139,7 @@ impl Tracker for RestTracker {
         let lookup = lookup.ok_or_else(|| Error::nonsense(format!("no look-up table {table}")))?;
         let reply = self.send(caller, lookup.list.call(json!({}))?).await?;
         let to_row = |record: Record| {
-            let id = lookup
-                .id
-                .text(record.json())
-                .ok_or_else(|| reply.nonsense("a row without an id"))?;
+            let id = lookup.id.text(record.json()).ok_or_else(|| reply.nonsense("a row without an id"))?;
             Ok(Row { id, as_issue: json!({ &lookup.member: record.json() }).into() })
         };
         lookup.list.many(&reply, &reply.json()?)?.into_iter().map(to_row).collect()

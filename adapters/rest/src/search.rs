@@ -36,8 +36,7 @@ impl Filters {
     /// A parameter that uses `{{value}}` is sent once for each value; any other, once.
     pub(crate) fn apply(&self, mut call: Call, condition: &Condition) -> Result<Call> {
         let field = &condition.field;
-        let lacking =
-            || Error::nonsense(format!("the mapping's `filters` cannot filter on {field}"));
+        let lacking = || Error::nonsense(format!("the mapping's `filters` cannot filter on {field}"));
         let (parameters, values) = self.parts(&condition.test);
         let plain = Record::from(json!({ "field": field }));
         for (name, template) in &parameters.ok_or_else(lacking)?.0 {
@@ -48,8 +47,7 @@ impl Filters {
             }
             for value in &values {
                 let inputs = Record::from(json!({ "field": field, "value": value }));
-                call =
-                    call.query(&name, template.render(&inputs, Escape::None).ok_or_else(lacking)?);
+                call = call.query(&name, template.render(&inputs, Escape::None).ok_or_else(lacking)?);
             }
         }
         Ok(call)

@@ -69,10 +69,7 @@ impl<'a> Planner<'a> {
             }
         }
 
-        let mut pushed = Pushed {
-            conditions: Some(Vec::new()),
-            handling: vec![Handling::Bridge; query.terms.len()],
-        };
+        let mut pushed = Pushed { conditions: Some(Vec::new()), handling: vec![Handling::Bridge; query.terms.len()] };
         let mut bytes = 0;
         for (field, demand) in demands {
             let Some(test) = demand.test().filter(|test| self.tracker.can_filter(test)) else {
@@ -88,9 +85,10 @@ impl<'a> Planner<'a> {
                 (_, None) => {}
             }
             let how = if demand.is_exact { Handling::Exact } else { Handling::Narrowed };
-            demand.terms.iter().for_each(|&index| {
-                pushed.handling[index] = how(format!("the tool's filter on {field}"))
-            });
+            demand
+                .terms
+                .iter()
+                .for_each(|&index| pushed.handling[index] = how(format!("the tool's filter on {field}")));
         }
         pushed
     }
@@ -99,12 +97,7 @@ impl<'a> Planner<'a> {
     pub fn sort(&self, query: &Query) -> Option<Vec<Sort>> {
         let key = |key: &syntax::SortKey| {
             let [predicate] = &key.path[..] else { return None };
-            let pushdown = self
-                .class
-                .property(predicate)?
-                .pushdown
-                .as_ref()
-                .filter(|pushdown| pushdown.sorts)?;
+            let pushdown = self.class.property(predicate)?.pushdown.as_ref().filter(|pushdown| pushdown.sorts)?;
             Some(Sort { field: pushdown.field.clone(), descending: key.descending })
         };
         let is_possible = self.tracker.can_sort() && query.search_terms.is_empty();
@@ -112,15 +105,13 @@ impl<'a> Planner<'a> {
     }
 
     pub fn filterable(&self) -> Vec<String> {
-        let filters = |property: &&Property| {
-            property.pushdown.as_ref().is_some_and(|pushdown| pushdown.filter.is_some())
-        };
+        let filters =
+            |property: &&Property| property.pushdown.as_ref().is_some_and(|pushdown| pushdown.filter.is_some());
         self.class.properties.iter().filter(filters).map(|property| property.name.clone()).collect()
     }
 
     fn declared(&self, term: &Term) -> Option<(&'a Property, &'a str, &'a Filter)> {
-        let (Name::Property(predicate), syntax::Test::Compare(..)) = (&term.name, &term.test)
-        else {
+        let (Name::Property(predicate), syntax::Test::Compare(..)) = (&term.name, &term.test) else {
             return None;
         };
         let property = self.class.property(predicate)?;
@@ -135,9 +126,8 @@ impl<'a> Planner<'a> {
         filter: &Filter,
         tables: &HashMap<&str, Arc<Vec<Row>>>,
     ) -> Option<(Allowed, bool)> {
-        let meets = |record: &Record| {
-            term.holds(&self.class.describe_only(property, record, self.site), &mut View::default())
-        };
+        let meets =
+            |record: &Record| term.holds(&self.class.describe_only(property, record, self.site), &mut View::default());
         // The tool's filters find only records that have the field.
         if meets(&serde_json::json!({}).into()) {
             return None;
@@ -147,10 +137,9 @@ impl<'a> Planner<'a> {
                 let rows = tables.get(table.as_str())?.iter().filter(|row| meets(&row.as_issue));
                 (Allowed::Values(rows.map(|row| row.id.clone()).collect()), true)
             }
-            Filter::Values { is_exact, takes_integers, .. } => (
-                Allowed::Values(values::natives(term, property, *takes_integers, self.site)?),
-                *is_exact,
-            ),
+            Filter::Values { is_exact, takes_integers, .. } => {
+                (Allowed::Values(values::natives(term, property, *takes_integers, self.site)?), *is_exact)
+            }
             Filter::Range { is_exact, slack } => {
                 let (range, is_tight) = Range::of(term, property, *slack)?;
                 (Allowed::Range(range), *is_exact && is_tight)
@@ -164,12 +153,8 @@ impl Demand<'_> {
     fn absorb(&mut self, other: Self) {
         match (&mut self.allowed, other.allowed) {
             _ if self.property.is_many || other.property.is_many => return,
-            (Allowed::Values(own), Allowed::Values(others)) => {
-                own.retain(|value| others.contains(value))
-            }
-            (Allowed::Range(own), Allowed::Range(range))
-                if self.property.predicate == other.property.predicate =>
-            {
+            (Allowed::Values(own), Allowed::Values(others)) => own.retain(|value| others.contains(value)),
+            (Allowed::Range(own), Allowed::Range(range)) if self.property.predicate == other.property.predicate => {
                 own.intersect(range)
             }
             _ => return,
@@ -181,9 +166,7 @@ impl Demand<'_> {
     fn test(&self) -> Option<Test> {
         match (&self.allowed, self.property.pushdown.as_ref()?.filter.as_ref()?) {
             (Allowed::Range(range), _) => range.test(self.property),
-            (Allowed::Values(values), Filter::Values { separator: Some(separator), .. })
-                if !values.is_empty() =>
-            {
+            (Allowed::Values(values), Filter::Values { separator: Some(separator), .. }) if !values.is_empty() => {
                 let stays_apart = values.iter().all(|value| !value.contains(separator));
                 stays_apart.then(|| Test::OneOf(vec![values.join(separator)]))
             }

@@ -69,9 +69,7 @@ fn native(bound: i128, property: &Property) -> Option<String> {
     if matches!(property.value_type, ValueType::Integer | ValueType::Decimal) {
         return Some(Decimal::from_be_bytes(bound.to_be_bytes()).to_string());
     }
-    let at = Timestamp::from_nanosecond(bound)
-        .ok()
-        .filter(|_| SAFE_SECONDS.contains(&(bound / SECOND)))?;
+    let at = Timestamp::from_nanosecond(bound).ok().filter(|_| SAFE_SECONDS.contains(&(bound / SECOND)))?;
     Some(match (property.format, property.value_type) {
         (Some(NativeFormat::EpochSeconds), _) => at.as_second().to_string(),
         (Some(NativeFormat::EpochMillis), _) => at.as_millisecond().to_string(),

@@ -32,15 +32,9 @@ pub fn graph(
             // Bounds the depth before the JSON-LD processor recurses into it.
             serde_json::from_str::<serde_json::Value>(&text).map_err(describe)?;
             let parser = JsonLdParser::new().with_base_iri(base.as_str()).map_err(describe)?;
-            parser
-                .for_slice(&*text)
-                .map(|quad| quad.map(Triple::from))
-                .collect::<Result<_, _>>()
-                .map_err(describe)
+            parser.for_slice(&*text).map(|quad| quad.map(Triple::from)).collect::<Result<_, _>>().map_err(describe)
         }
-        Format::OslcJson => {
-            oslc_json::read(&serde_json::from_str(&text).map_err(describe)?, base, prefixes)
-        }
+        Format::OslcJson => oslc_json::read(&serde_json::from_str(&text).map_err(describe)?, base, prefixes),
     }
 }
 

@@ -16,10 +16,7 @@ pub(super) fn read(json: &Value, base: &Iri, known: &Prefixes) -> Result<Graph, 
     }
     let mut prefixes = known.clone();
     for (prefix, namespace) in json["prefixes"].as_object().into_iter().flatten() {
-        prefixes.define(
-            prefix,
-            namespace.as_str().ok_or(format!("the prefix `{prefix}` is not a string"))?,
-        );
+        prefixes.define(prefix, namespace.as_str().ok_or(format!("the prefix `{prefix}` is not a string"))?);
     }
     let mut reader = Reader { base, prefixes, graph: Graph::new() };
     reader.resource(top)?;
@@ -28,9 +25,7 @@ pub(super) fn read(json: &Value, base: &Iri, known: &Prefixes) -> Result<Graph, 
 
 /// This format has no datatypes. A title or description is XHTML if it is well-formed, and else text.
 fn markup(predicate: &NamedNode, value: &Value) -> Option<Term> {
-    let is_rich = [dcterms::TITLE, dcterms::DESCRIPTION]
-        .iter()
-        .any(|rich| rich.as_str() == predicate.as_str());
+    let is_rich = [dcterms::TITLE, dcterms::DESCRIPTION].iter().any(|rich| rich.as_str() == predicate.as_str());
     let text = value.as_str().filter(|text| is_rich && is_well_formed(text))?;
     Some(Literal::new_typed_literal(text, rdf::XML_LITERAL).into())
 }
@@ -47,9 +42,7 @@ impl Reader<'_> {
             Some(about) => self.iri(about)?.into(),
             None => NamedOrBlankNode::from(BlankNode::default()),
         };
-        for (key, values) in
-            members.iter().filter(|(key, _)| !matches!(key.as_str(), "prefixes" | "rdf:about"))
-        {
+        for (key, values) in members.iter().filter(|(key, _)| !matches!(key.as_str(), "prefixes" | "rdf:about")) {
             let Some(predicate) = self.prefixes.expand(key) else {
                 return Err(match key.split_once(':') {
                     Some((prefix, _)) => {
@@ -62,8 +55,8 @@ impl Reader<'_> {
             };
             let predicate = NamedNode::new_unchecked(predicate.as_str());
             for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
-                if let Some(object) = markup(&predicate, value)
-                    .map_or_else(|| self.term(value), |term| Ok(Some(term)))?
+                if let Some(object) =
+                    markup(&predicate, value).map_or_else(|| self.term(value), |term| Ok(Some(term)))?
                 {
                     self.graph.insert(TripleRef::new(&subject, &predicate, &object));
                 }
@@ -92,8 +85,7 @@ impl Reader<'_> {
 
     fn iri(&self, value: &Value) -> Result<NamedNode, String> {
         let text = value.as_str().ok_or("`rdf:about` and `rdf:resource` take a string")?;
-        let relative =
-            || NamedNode::new(Url::parse(self.base.as_str()).ok()?.join(text).ok()?).ok();
+        let relative = || NamedNode::new(Url::parse(self.base.as_str()).ok()?.join(text).ok()?).ok();
         NamedNode::new(text).ok().or_else(relative).ok_or(format!("`{text}` is not a URI"))
     }
 }

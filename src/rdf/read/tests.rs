@@ -11,12 +11,7 @@ fn read(body: &[u8], format: Format) -> Result<Graph, String> {
 }
 
 fn lexical(graph: &Graph, predicate: &Iri) -> String {
-    match graph
-        .iter()
-        .find(|triple| triple.predicate.as_str() == predicate.as_str())
-        .unwrap()
-        .object
-    {
+    match graph.iter().find(|triple| triple.predicate.as_str() == predicate.as_str()).unwrap().object {
         TermRef::Literal(literal) => literal.value().into(),
         other => panic!("{other} is no literal"),
     }
@@ -31,10 +26,8 @@ fn xml(properties: &str) -> String {
 
 #[test]
 fn every_format_reads_back_any_text() {
-    let pieces = [
-        "a", " ", "&", "<b>", "]]>", "\"", "'", "\\", "\r\n", "\r", "\t", "\x1b", "\0", "🚀",
-        "\u{85}", "&amp;", "{",
-    ];
+    let pieces =
+        ["a", " ", "&", "<b>", "]]>", "\"", "'", "\\", "\r\n", "\r", "\t", "\x1b", "\0", "🚀", "\u{85}", "&amp;", "{"];
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..300 {
         let text: String = (0..random.usize(..8)).filter_map(|_| random.choice(pieces)).collect();
@@ -45,15 +38,10 @@ fn every_format_reads_back_any_text() {
             .with(Iri::fixed("http://other.test/ns#html"), Xhtml::from_html(&text));
         for &format in Format::FOR_RESOURCES {
             let written = Document::Resource(resource.clone()).write(format, &Prefixes::default());
-            let graph = read(written.as_bytes(), format)
-                .unwrap_or_else(|error| panic!("{error}: {written}"));
+            let graph = read(written.as_bytes(), format).unwrap_or_else(|error| panic!("{error}: {written}"));
             assert_eq!(graph.len(), 4, "{written}");
             for (predicate, _) in &resource.properties()[1..] {
-                assert_eq!(
-                    lexical(&graph, predicate),
-                    resource.literal(predicate).unwrap().lexical(),
-                    "{written}"
-                );
+                assert_eq!(lexical(&graph, predicate), resource.literal(predicate).unwrap().lexical(), "{written}");
             }
         }
     }
@@ -68,20 +56,14 @@ fn xml_literals_are_read_as_written() {
         ("<![CDATA[a < b]]>", "a &lt; b"),
     ] {
         let body = xml(&format!("<d:title r:parseType='Literal'>{content}</d:title>"));
-        assert_eq!(
-            lexical(&read(body.as_bytes(), Format::RdfXml).unwrap(), &dcterms::TITLE),
-            expected
-        );
+        assert_eq!(lexical(&read(body.as_bytes(), Format::RdfXml).unwrap(), &dcterms::TITLE), expected);
     }
 }
 
 #[test]
 fn marked_and_declared_encodings_are_honoured() {
     let body = xml("<d:title>Größe</d:title>");
-    let latin1 = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{body}")
-        .chars()
-        .map(|c| c as u8)
-        .collect();
+    let latin1 = format!("<?xml version='1.0' encoding='ISO-8859-1'?>{body}").chars().map(|c| c as u8).collect();
     let utf16 = format!("\u{feff}{body}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [latin1, utf16, format!("\u{feff}{body}").into_bytes()] {
         assert_eq!(lexical(&read(&bytes, Format::RdfXml).unwrap(), &dcterms::TITLE), "Größe");
@@ -98,13 +80,11 @@ fn xml_that_is_cut_off_anywhere_is_refused() {
 
 #[test]
 fn no_bytes_make_a_reader_panic() {
-    let sample = Resource::named(BASE)
-        .with(dcterms::TITLE, Value::rich("é\n"))
-        .with(dcterms::CREATOR, Resource::default());
+    let sample =
+        Resource::named(BASE).with(dcterms::TITLE, Value::rich("é\n")).with(dcterms::CREATOR, Resource::default());
     let mut random = fastrand::Rng::with_seed(3);
     for &format in Format::FOR_RESOURCES {
-        let valid =
-            Document::Resource(sample.clone()).write(format, &Prefixes::default()).into_bytes();
+        let valid = Document::Resource(sample.clone()).write(format, &Prefixes::default()).into_bytes();
         let mutate = |_| {
             let mut bytes = valid.clone();
             bytes[random.usize(..valid.len())] = random.choice(*b"<>&\"'{}[]:\\/ \0\xff").unwrap();

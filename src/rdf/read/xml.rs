@@ -42,8 +42,7 @@ fn screen(text: &str) -> Result<String, String> {
     let mut literal = None;
     loop {
         let start = position(&reader);
-        let event =
-            reader.read_event().map_err(|error| located(text, start, &error.to_string()))?;
+        let event = reader.read_event().map_err(|error| located(text, start, &error.to_string()))?;
         let source = text.get(start..position(&reader)).unwrap_or_default();
         let refuse = |why: &str| Err(located(text, start, why));
         match &event {
@@ -59,9 +58,7 @@ fn screen(text: &str) -> Result<String, String> {
                     return refuse("it has a second document element");
                 }
                 if depth >= MAX_DEPTH || tag.attributes().nth(MAX_ATTRIBUTES).is_some() {
-                    return refuse(&format!(
-                        "the limits are {MAX_DEPTH} levels and {MAX_ATTRIBUTES} attributes"
-                    ));
+                    return refuse(&format!("the limits are {MAX_DEPTH} levels and {MAX_ATTRIBUTES} attributes"));
                 }
                 let is_open = matches!(event, Event::Start(_));
                 depth += usize::from(is_open);
@@ -92,11 +89,7 @@ fn screen(text: &str) -> Result<String, String> {
 }
 
 /// If the tag has `rdf:parseType="Literal"`, writes it with a datatype in its place, left open.
-fn write_literal_tag(
-    reader: &NsReader<&[u8]>,
-    tag: &BytesStart,
-    out: &mut String,
-) -> Result<bool, String> {
+fn write_literal_tag(reader: &NsReader<&[u8]>, tag: &BytesStart, out: &mut String) -> Result<bool, String> {
     let (mut attributes, mut is_literal) = (String::new(), false);
     for attribute in tag.attributes() {
         let attribute = attribute.map_err(describe)?;

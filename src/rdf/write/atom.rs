@@ -11,19 +11,17 @@ const UNKNOWN_TIME: &str = "1970-01-01T00:00:00Z";
 pub(super) fn write(document: &Document, names: Names) -> String {
     let (members, info): (Vec<_>, _) = match document {
         Document::Query { container, response_info } => {
-            let described =
-                container.values(&rdfs::MEMBER).iter().filter_map(|member| match member {
-                    Value::Inline(resource) => Some(resource),
-                    _ => None,
-                });
+            let described = container.values(&rdfs::MEMBER).iter().filter_map(|member| match member {
+                Value::Inline(resource) => Some(resource),
+                _ => None,
+            });
             (described.collect(), response_info)
         }
         Document::Resource(only) | Document::Bare(only) => (vec![only], only),
     };
     let mut feed = Writer::new(names);
     feed.out.push_str("<feed xmlns=\"http://www.w3.org/2005/Atom\">");
-    let newest =
-        members.iter().map(|member| updated(member)).max_by_key(|time| parse_instant(time));
+    let newest = members.iter().map(|member| updated(member)).max_by_key(|time| parse_instant(time));
     heading(&mut feed, info, "self", newest.unwrap_or(UNKNOWN_TIME), 1);
     feed.out.push_str("\n  <author><name>oslc-bridge</name></author>");
     if let Some(next) = info.values(&oslc::NEXT_PAGE).first().and_then(Value::iri) {
@@ -34,8 +32,7 @@ pub(super) fn write(document: &Document, names: Names) -> String {
     for member in members {
         feed.out.push_str("\n  <entry>");
         heading(&mut feed, member, "alternate", updated(member), 2);
-        feed.out
-            .push_str("\n    <content type=\"application/rdf+xml\">\n      <rdf:RDF>\n        ");
+        feed.out.push_str("\n    <content type=\"application/rdf+xml\">\n      <rdf:RDF>\n        ");
         feed.resource(member, 4);
         feed.out.push_str("\n      </rdf:RDF>\n    </content>\n  </entry>");
     }

@@ -46,14 +46,7 @@ impl Writer<'_> {
     fn finish(self, prefixes_key: &str) -> String {
         let mut head = format!("{{\n  \"{prefixes_key}\": {{");
         for (position, (prefix, namespace)) in self.names.declarations().enumerate() {
-            head.extend([
-                if position > 0 { "," } else { "" },
-                "\n    \"",
-                prefix,
-                "\": \"",
-                namespace,
-                "\"",
-            ]);
+            head.extend([if position > 0 { "," } else { "" }, "\n    \"", prefix, "\": \"", namespace, "\""]);
         }
         head + "\n  }" + &self.out + "\n}\n"
     }
@@ -69,14 +62,9 @@ impl Writer<'_> {
         self.identity(resource, depth);
         for (predicate, values) in resource.properties() {
             let all = values.as_slice();
-            if self.is_json_ld
-                && *predicate == rdf::TYPE
-                && all.iter().all(|v| matches!(v, Value::Link(_)))
-            {
+            if self.is_json_ld && *predicate == rdf::TYPE && all.iter().all(|v| matches!(v, Value::Link(_))) {
                 self.key("@type", depth);
-                self.array(all.iter().filter_map(Value::iri), depth, |writer, class, _| {
-                    writer.term(class)
-                });
+                self.array(all.iter().filter_map(Value::iri), depth, |writer, class, _| writer.term(class));
                 continue;
             }
             self.predicate(predicate, depth);
@@ -121,12 +109,7 @@ impl Writer<'_> {
         }
     }
 
-    fn array<T>(
-        &mut self,
-        items: impl IntoIterator<Item = T>,
-        depth: usize,
-        write: impl Fn(&mut Self, T, usize),
-    ) {
+    fn array<T>(&mut self, items: impl IntoIterator<Item = T>, depth: usize, write: impl Fn(&mut Self, T, usize)) {
         self.out.push('[');
         for item in items {
             self.separate(depth + 1);

@@ -51,8 +51,7 @@ impl Names<'_> {
             return;
         }
         let text = predicate.as_str();
-        let (namespace, local) =
-            text.split_at(text.rfind(['#', '/', ':']).map_or(0, |end| end + 1));
+        let (namespace, local) = text.split_at(text.rfind(['#', '/', ':']).map_or(0, |end| end + 1));
         let index = self.used.iter().position(|(_, used)| used == namespace).unwrap_or_else(|| {
             let mut candidates = (self.used.len()..).map(|number| format!("j.{number}"));
             let prefix = candidates.find(|prefix| self.known.namespace(prefix).is_none());

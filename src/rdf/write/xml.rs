@@ -83,9 +83,7 @@ impl<'a> Writer<'a> {
                 new_line(depth, &mut self.out);
             }
             // Some parsers refuse an empty `parseType="Literal"`.
-            Value::Literal(literal)
-                if literal.datatype() == Datatype::Xhtml && !literal.lexical().is_empty() =>
-            {
+            Value::Literal(literal) if literal.datatype() == Datatype::Xhtml && !literal.lexical().is_empty() => {
                 self.out.extend([" rdf:parseType=\"Literal\">", literal.lexical()]);
             }
             Value::Literal(literal) => {

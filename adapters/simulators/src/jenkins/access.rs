@@ -52,8 +52,7 @@ impl Security {
     pub(super) fn login(&self, headers: &HeaderMap) -> Login {
         let find = |id: &str| self.users.iter().find(|user| user.id == id).cloned();
         let Some(encoded) = text(headers, "authorization").strip_prefix("Basic ") else {
-            return find("anonymous")
-                .map_or(Login::Nobody, |user| Login::User { user, needs_crumb: true });
+            return find("anonymous").map_or(Login::Nobody, |user| Login::User { user, needs_crumb: true });
         };
         let pair = BASE64_STANDARD.decode(encoded).unwrap_or_default();
         let pair = String::from_utf8_lossy(&pair);

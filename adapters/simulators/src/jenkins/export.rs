@@ -12,8 +12,7 @@ const BUILDS_CAP: usize = 100;
 const ENCODED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_');
 
 pub(super) fn url(full_name: &str) -> String {
-    let steps =
-        full_name.split('/').map(|name| format!("job/{}/", utf8_percent_encode(name, ENCODED)));
+    let steps = full_name.split('/').map(|name| format!("job/{}/", utf8_percent_encode(name, ENCODED)));
     format!("{ROOT_URL}{}", steps.collect::<String>())
 }
 
@@ -27,13 +26,7 @@ impl Controller {
         self.with_children(tree.prune(&root), "", user, tree)
     }
 
-    pub(super) fn export_item(
-        &self,
-        full_name: &str,
-        item: &Item,
-        user: &User,
-        tree: &Tree,
-    ) -> Value {
+    pub(super) fn export_item(&self, full_name: &str, item: &Item, user: &User, tree: &Tree) -> Value {
         let name = full_name.rsplit('/').next().unwrap_or_default();
         let mut all = json!({
             "name": name,
@@ -46,9 +39,7 @@ impl Controller {
         all["_class"] = match item {
             Item::Job(job) => return self.export_job(full_name, job, all, tree),
             Item::Folder => "com.cloudbees.hudson.plugins.folder.Folder",
-            Item::Multibranch => {
-                "org.jenkinsci.plugins.workflow.multibranch.WorkflowMultiBranchProject"
-            }
+            Item::Multibranch => "org.jenkinsci.plugins.workflow.multibranch.WorkflowMultiBranchProject",
         }
         .into();
         self.with_children(tree.prune(&all), &format!("{full_name}/"), user, tree)
@@ -56,16 +47,10 @@ impl Controller {
 
     fn with_children(&self, mut container: Value, prefix: &str, user: &User, tree: &Tree) -> Value {
         if let Some(tree) = tree.field("jobs") {
-            let below = self
-                .items
-                .range(prefix.to_owned()..)
-                .take_while(|(name, _)| name.starts_with(prefix));
-            let children =
-                below.filter(|(name, _)| !name[prefix.len()..].contains('/') && user.sees(name));
-            container["jobs"] = tree
-                .slice(children)
-                .map(|(name, item)| self.export_item(name, item, user, tree))
-                .collect();
+            let below = self.items.range(prefix.to_owned()..).take_while(|(name, _)| name.starts_with(prefix));
+            let children = below.filter(|(name, _)| !name[prefix.len()..].contains('/') && user.sees(name));
+            container["jobs"] =
+                tree.slice(children).map(|(name, item)| self.export_item(name, item, user, tree)).collect();
         }
         container
     }
@@ -94,9 +79,7 @@ impl Controller {
         for (field, cap) in [("builds", BUILDS_CAP), ("allBuilds", usize::MAX)] {
             if let Some(tree) = tree.field(field) {
                 let builds = tree.slice(job.builds.iter().rev().take(cap));
-                shown[field] = builds
-                    .map(|build| tree.prune(&self.export_build(full_name, job, build)))
-                    .collect();
+                shown[field] = builds.map(|build| tree.prune(&self.export_build(full_name, job, build))).collect();
             }
         }
         shown
@@ -121,8 +104,7 @@ impl Controller {
         let is_over = build.ends() <= self.now;
         // A result appears halfway and may still worsen. A freestyle build stops `building` before
         // its post-production has ended.
-        let result =
-            if is_over { Some(build.result) } else { (percent >= 50).then_some("SUCCESS") };
+        let result = if is_over { Some(build.result) } else { (percent >= 50).then_some("SUCCESS") };
         let building = !is_over && (job.is_pipeline || percent < 75);
         json!({
             "_class": match job.is_pipeline {
@@ -161,8 +143,7 @@ impl Controller {
             "why": why,
         });
         if let Some(left) = &item.left {
-            let executable =
-                |number| json!({"number": number, "url": format!("{}{number}/", url(&item.job))});
+            let executable = |number| json!({"number": number, "url": format!("{}{number}/", url(&item.job))});
             all["cancelled"] = left.build.is_none().into();
             all["executable"] = left.build.map(executable).into();
         }
@@ -186,8 +167,7 @@ fn definition(parameter: &Parameter) -> Value {
 
 fn value(parameter: &Parameter, value: &Value) -> Value {
     let class = if parameter.kind == "Choice" { "String" } else { parameter.kind };
-    let mut all =
-        json!({"_class": format!("hudson.model.{class}ParameterValue"), "name": parameter.name});
+    let mut all = json!({"_class": format!("hudson.model.{class}ParameterValue"), "name": parameter.name});
     if parameter.kind != "Password" {
         all["value"] = value.clone();
     }
@@ -210,15 +190,10 @@ fn actions(users: &[String], values: &Values) -> Value {
             "shortDescription": "Started by an SCM change",
         }));
     }
-    let mut actions = vec![
-        json!({}),
-        json!({"_class": "hudson.model.CauseAction", "causes": causes}),
-        Value::Null,
-    ];
+    let mut actions = vec![json!({}), json!({"_class": "hudson.model.CauseAction", "causes": causes}), Value::Null];
     if !values.is_empty() {
         let exported = values.iter().filter(|(parameter, _)| parameter.kind != "File");
-        let parameters: Vec<_> =
-            exported.map(|(parameter, given)| value(parameter, given)).collect();
+        let parameters: Vec<_> = exported.map(|(parameter, given)| value(parameter, given)).collect();
         actions.push(json!({"_class": "hudson.model.ParametersAction", "parameters": parameters}));
     }
     actions.into()

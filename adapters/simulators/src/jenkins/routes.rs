@@ -29,24 +29,16 @@ pub(super) async fn handle(
     body: Bytes,
 ) -> Response {
     let query = form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes());
-    let form: Vec<_> =
-        query.chain(form_urlencoded::parse(&body)).map(|(k, v)| (k.into(), v.into())).collect();
+    let form: Vec<_> = query.chain(form_urlencoded::parse(&body)).map(|(k, v)| (k.into(), v.into())).collect();
     let segments = uri.path().split('/').filter(|segment| !segment.is_empty());
-    let segments: Vec<_> =
-        segments.map(|segment| percent_decode_str(segment).decode_utf8_lossy()).collect();
+    let segments: Vec<_> = segments.map(|segment| percent_decode_str(segment).decode_utf8_lossy()).collect();
     let path: Vec<&str> = segments.iter().map(|segment| &**segment).collect();
     let response = jenkins.controller().answer(&method, &path, &form, &headers);
     ([("x-jenkins", "2.579")], response).into_response()
 }
 
 impl Controller {
-    fn answer(
-        &mut self,
-        method: &Method,
-        path: &[&str],
-        form: &[(String, String)],
-        headers: &HeaderMap,
-    ) -> Response {
+    fn answer(&mut self, method: &Method, path: &[&str], form: &[(String, String)], headers: &HeaderMap) -> Response {
         let (user, needs_crumb) = match self.security.login(headers) {
             Login::User { user, needs_crumb } => (user, needs_crumb),
             Login::Wrong => return page(StatusCode::UNAUTHORIZED, "Unauthorized"),
@@ -63,14 +55,9 @@ impl Controller {
         }
         match rest {
             [object @ .., "api", "json"] => {
-                let tree = form
-                    .iter()
-                    .find(|(name, _)| name == "tree")
-                    .map_or(DEFAULT_TREE, |(_, tree)| tree);
+                let tree = form.iter().find(|(name, _)| name == "tree").map_or(DEFAULT_TREE, |(_, tree)| tree);
                 match Tree::parse(tree) {
-                    Some(tree) => {
-                        self.read(&full_name, object, &user, &tree).unwrap_or_else(not_found)
-                    }
+                    Some(tree) => self.read(&full_name, object, &user, &tree).unwrap_or_else(not_found),
                     None => page(StatusCode::INTERNAL_SERVER_ERROR, "Bad tree parameter"),
                 }
             }
@@ -87,8 +74,7 @@ impl Controller {
             [action @ ("build" | "buildWithParameters")] => {
                 match self.trigger(&full_name, *action != "build", form, &user) {
                     Ok((status, id)) => {
-                        (status, [("location", format!("{CONTAINER_URL}queue/item/{id}/"))])
-                            .into_response()
+                        (status, [("location", format!("{CONTAINER_URL}queue/item/{id}/"))]).into_response()
                     }
                     Err((status, reason)) => page(status, reason),
                 }
@@ -97,13 +83,7 @@ impl Controller {
         }
     }
 
-    fn read(
-        &mut self,
-        full_name: &str,
-        object: &[&str],
-        user: &User,
-        tree: &Tree,
-    ) -> Option<Response> {
+    fn read(&mut self, full_name: &str, object: &[&str], user: &User, tree: &Tree) -> Option<Response> {
         let mut queue = self.queue.iter().filter(|item| user.sees(&item.job));
         let shown = match (self.items.get(full_name), object) {
             (None, []) => self.export_root(user, tree),
@@ -111,9 +91,7 @@ impl Controller {
             (None, ["crumbIssuer"]) => {
                 let (cookie, crumb) = self.security.open_session(user);
                 let issued = json!({"crumb": crumb, "crumbRequestField": "Jenkins-Crumb"});
-                return Some(
-                    ([("set-cookie", cookie)], json_body(&tree.prune(&issued))).into_response(),
-                );
+                return Some(([("set-cookie", cookie)], json_body(&tree.prune(&issued))).into_response());
             }
             (None, ["queue"]) => {
                 let waiting = queue.filter(|item| item.left.is_none());
@@ -148,8 +126,7 @@ fn json_body(value: &Value) -> Response {
 }
 
 fn page(status: StatusCode, message: &str) -> Response {
-    (status, Html(format!("<html><body><h2>HTTP ERROR {status}</h2>{message}</body></html>")))
-        .into_response()
+    (status, Html(format!("<html><body><h2>HTTP ERROR {status}</h2>{message}</body></html>"))).into_response()
 }
 
 fn not_found() -> Response {

@@ -21,21 +21,11 @@ impl Jenkins {
 }
 
 fn job(description: &str, seconds: u64) -> Job {
-    Job {
-        description: description.into(),
-        run_time: Duration::from_secs(seconds),
-        ..Job::default()
-    }
+    Job { description: description.into(), run_time: Duration::from_secs(seconds), ..Job::default() }
 }
 
 /// One build for each letter, oldest first: Success, Unstable, Failure or Aborted.
-fn add_history(
-    controller: &mut Controller,
-    name: &str,
-    every: Duration,
-    results: &str,
-    user: Option<&str>,
-) {
+fn add_history(controller: &mut Controller, name: &str, every: Duration, results: &str, user: Option<&str>) {
     let count = u32::try_from(results.len()).unwrap_or_default();
     for (left, letter) in (1..=count).rev().zip(results.chars()) {
         let jitter = Duration::from_secs(u64::from(left * 37 + count * 211) % 900);
@@ -65,8 +55,7 @@ fn add_firmware(controller: &mut Controller) {
     }
 
     let name = "firmware/hil-regression";
-    let rig =
-        job("Hardware-in-the-loop suite on <b>rig 2</b>. Book the rig before a manual run.", 2640);
+    let rig = job("Hardware-in-the-loop suite on <b>rig 2</b>. Book the rig before a manual run.", 2640);
     controller.add_job(name, Job { is_pipeline: false, ..rig });
     add_history(controller, name, HOUR * 24, &"SSSSUSSSSSFSSSS".repeat(7), None);
 }
@@ -77,10 +66,7 @@ fn add_services(controller: &mut Controller) {
     add_history(controller, name, HOUR * 13, "SSFSSS", None);
 
     let name = "platform/legacy-manual";
-    controller.add_job(
-        name,
-        Job { is_disabled: true, is_pipeline: false, ..job("Replaced by the docs site.", 40) },
-    );
+    controller.add_job(name, Job { is_disabled: true, is_pipeline: false, ..job("Replaced by the docs site.", 40) });
     add_history(controller, name, HOUR * 2000, "SF", Some("docs-team"));
 }
 
@@ -88,17 +74,15 @@ fn add_parameterized(controller: &mut Controller) {
     let parameters = vec![
         Parameter::choice("TARGET", &["simulator", "bench", "vehicle"])
             .described("Where to run. No vehicle is connected, so that choice fails."),
-        Parameter::new("String", "TICKET", "")
-            .described("The change request that this run checks."),
+        Parameter::new("String", "TICKET", "").described("The change request that this run checks."),
         Parameter::new("Boolean", "STRICT", false).described("Report timing warnings."),
     ];
     let smoke = job("A three-second check that the controller boots and answers.", 3);
-    let outcome =
-        |build: &super::Build| match (build.value("TARGET").as_str(), build.value("STRICT")) {
-            (Some("vehicle"), _) => "FAILURE",
-            (_, strict) if *strict == true => "UNSTABLE",
-            _ => "SUCCESS",
-        };
+    let outcome = |build: &super::Build| match (build.value("TARGET").as_str(), build.value("STRICT")) {
+        (Some("vehicle"), _) => "FAILURE",
+        (_, strict) if *strict == true => "UNSTABLE",
+        _ => "SUCCESS",
+    };
     controller.add_job("smoke-test", Job { parameters, outcome, ..smoke });
     add_history(controller, "smoke-test", HOUR * 3, "SSS", Some("test-team"));
 
@@ -108,8 +92,5 @@ fn add_parameterized(controller: &mut Controller) {
         Parameter::new("Password", "SIGNING_KEY", "stored").described("Overrides the stored key."),
         Parameter::new("Text", "NOTES", ""),
     ];
-    controller.add_job(
-        "platform/deploy",
-        Job { parameters, ..job("Rolls a release out to the update server.", 6) },
-    );
+    controller.add_job("platform/deploy", Job { parameters, ..job("Rolls a release out to the update server.", 6) });
 }

@@ -31,8 +31,7 @@ impl Controller {
             (false, false) => return Err((StatusCode::BAD_REQUEST, "Nothing is submitted")),
             _ => {}
         }
-        let values =
-            job.parameters.iter().map(|parameter| Ok((parameter.clone(), read(parameter, form)?)));
+        let values = job.parameters.iter().map(|parameter| Ok((parameter.clone(), read(parameter, form)?)));
         let values = values.collect::<Result<Values, Refusal>>()?;
         let due = self.now + delay(form);
 
@@ -46,10 +45,7 @@ impl Controller {
         if let Some(item) = self.queue.iter_mut().find(is_equal) {
             item.users.push(user.id.clone());
             item.due = item.due.min(due);
-            return Ok((
-                if with_parameters { StatusCode::SEE_OTHER } else { StatusCode::CREATED },
-                item.id,
-            ));
+            return Ok((if with_parameters { StatusCode::SEE_OTHER } else { StatusCode::CREATED }, item.id));
         }
         let (id, users) = (self.next_queue_id(), vec![user.id.clone()]);
         let job = full_name.into();
@@ -63,9 +59,7 @@ fn read(parameter: &Parameter, form: &[(String, String)]) -> Result<Value, Refus
     let mut given = form.iter().filter(|(name, _)| name == parameter.name).map(|(_, value)| value);
     let Some(text) = given.next() else { return Ok(parameter.default.clone()) };
     match parameter.kind {
-        _ if given.next().is_some() => {
-            Err((StatusCode::INTERNAL_SERVER_ERROR, "Illegal number of values"))
-        }
+        _ if given.next().is_some() => Err((StatusCode::INTERNAL_SERVER_ERROR, "Illegal number of values")),
         "Boolean" => Ok(text.eq_ignore_ascii_case("true").into()),
         "Choice" if !parameter.choices.contains(&text.as_str()) => {
             Err((StatusCode::INTERNAL_SERVER_ERROR, "Illegal choice for parameter"))
@@ -78,7 +72,6 @@ fn delay(form: &[(String, String)]) -> i64 {
     let Some((_, text)) = form.iter().find(|(name, _)| name == "delay") else {
         return QUIET_PERIOD_MILLIS;
     };
-    let (number, unit) =
-        text.strip_suffix("sec").map_or((text.as_str(), 1), |seconds| (seconds, 1000));
+    let (number, unit) = text.strip_suffix("sec").map_or((text.as_str(), 1), |seconds| (seconds, 1000));
     number.parse::<i32>().map_or(QUIET_PERIOD_MILLIS, |number| i64::from(number) * unit)
 }

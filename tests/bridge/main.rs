@@ -1,0 +1,23 @@
+//! Tests through the real binary, over HTTP.
+//!
+//! Those that need a real server or recordings are ignored unless asked for; `.ci/run` runs them.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, reason = "a test fails by panicking")]
+
+mod behaviour;
+mod build_faults;
+mod builds;
+mod caching;
+mod commands;
+mod discovery;
+mod issues;
+mod manual;
+mod oracle;
+mod paging;
+mod plans;
+mod protocol;
+mod pushdown;
+mod queries;
+mod real_redmine;
+mod recordings;
+mod support;

@@ -1,0 +1,160 @@
+//! Against the server that `tests/servers/redmine start` seeds. Its output is the environment.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::behaviour::{behaves, phrase, seeded};
+use crate::support::{Bridge, client, with_query};
+
+const BASE: &str = "/oslc/bugs/projects/demo/change-requests";
+
+fn variable(name: &str) -> String {
+    std::env::var(name).unwrap_or_else(|_| panic!("{name} is not set; see docs/testing.md"))
+}
+
+fn serve(keys: &str) -> Bridge {
+    let overlay = r#"
+version: 1
+extends: redmine
+prefixes: { acme: "https://example.org/ns/acme#" }
+change_request:
+  properties:
+    acme:platform:
+      from: "$.custom_fields[?@.name=='Platforms'].value[*]"
+      many: true
+      query: { field: cf_3, filter: values, exact: true }
+    oslc_cm:severity:
+      from: "$.custom_fields[?@.name=='Severity'].value"
+      values: { Minor: "oslc_cm:Minor", Major: "oslc_cm:Major" }
+      query: { field: cf_1, filter: values, exact: true }
+"#;
+    let settings = format!("backends:\n  bugs: {{ mapping: acme.yaml, url: '{}', {keys} }}", variable("REDMINE_URL"));
+    Bridge::serve(&settings, &[("acme.yaml", overlay), ("key", &(variable("REDMINE_API_KEY") + "\n"))])
+}
+
+const DEMO: &str = "credentials: { token_file: key }, projects: [demo]";
+
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn every_issue_of_the_project_is_served_and_no_other() {
+    let bridge = serve(DEMO);
+    let expected: Vec<_> = (1..=128).rev().filter(|id| ![6, 7].contains(id)).map(|id| id.to_string()).collect();
+    for size in ["", "50"] {
+        assert_eq!(bridge.ids(BASE, &[("pageSize", size)]).await, expected);
+    }
+    for id in ["6", "7", "9999", "new", "01"] {
+        bridge.get(&format!("/oslc/bugs/change-requests/{id}")).await.assert_error(404, "no such change request");
+    }
+    assert_eq!(bridge.ids(BASE, &[("where", "oslc_cm:closed=true")]).await, ["4"]);
+    assert_eq!(bridge.folder.run(&["check"]).await.0, 0);
+}
+
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn an_issue_maps_field_by_field() {
+    let bridge = serve(DEMO);
+    let uri = bridge.at("/oslc/bugs/change-requests/1");
+    let issue = bridge.graph(&uri).await;
+    for (predicate, expected) in [
+        ("rdf:type", "oslc_cm:ChangeRequest|oslc_cm:Defect"),
+        ("dcterms:title", "Brake light stays on"),
+        ("dcterms:description", "h2. Steps\n\n# Press *hard*\n# Read @log@ & <see> \"it\""),
+        ("oslc_cm:status", "New"),
+        ("oslc_cm:priority", "oslc_cm:Medium"),
+        ("oslc_cm:severity", "oslc_cm:Major"),
+        ("oslc_cm:closeDate", ""),
+        ("acme:platform", "Linux|macOS"),
+        ("rdfs:seeAlso", &format!("{}/issues/1", variable("REDMINE_URL"))),
+    ] {
+        assert_eq!(issue.all(&uri, predicate).join("|"), expected, "{predicate}");
+    }
+    assert_eq!(issue.one(&issue.one(&uri, "dcterms:contributor"), "foaf:name"), "Alice Müller");
+    assert_eq!(
+        bridge.graph("/oslc/bugs/change-requests/2").await.one("*", "dcterms:title"),
+        "Größe prüfen: 日本語 עברית 🚀"
+    );
+}
+
+#[tokio::test]
+#[ignore = "needs the real Redmine, and rapper"]
+async fn rapper_reads_what_is_written() {
+    let bridge = serve(DEMO);
+    let url = with_query(BASE, &[("select", "*")]);
+    let statements = bridge.graph(&url).await.0.len();
+    for (media_type, syntax) in [("application/rdf+xml", "rdfxml"), ("text/turtle", "turtle")] {
+        let body = bridge.get_with(&url, &[("accept", media_type)]).await.body;
+        let mut rapper = Command::new("rapper");
+        let mut rapper = rapper
+            .args(["-i", syntax, "-c", "-", &bridge.url])
+            .stdin(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        rapper.stdin.take().unwrap().write_all(body.as_bytes()).unwrap();
+        let output = rapper.wait_with_output().unwrap();
+        let report = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && report.contains(&format!("returned {statements} triples")), "{report}");
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn a_wrong_key_is_an_error_although_redmine_answers() {
+    let bridge = serve("credentials: { token: wrong }, projects: [open]");
+    bridge.get("/oslc/bugs/projects/open/change-requests").await.assert_error(502, "credentials");
+    assert_eq!(bridge.folder.run(&["check"]).await.0, 1);
+}
+
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn what_one_caller_has_cached_another_does_not_see() {
+    let bridge = serve("callers: passthrough, projects: [demo]");
+    for (key, private_issue, total) in [("REDMINE_API_KEY", 200, "126"), ("REDMINE_LIMITED_API_KEY", 404, "125")] {
+        let headers = [("authorization", &*format!("Bearer {}", variable(key)))];
+        assert_eq!(bridge.get_with("/oslc/bugs/change-requests/5", &headers).await.status, private_issue);
+        assert_eq!(bridge.get_with(BASE, &headers).await.graph().one("*", "oslc:totalCount"), total);
+    }
+}
+
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn random_queries_are_exact() {
+    let random = &mut seeded();
+    fill_the_secret_project(&mut random.fork()).await;
+    let bridge = serve("credentials: { token_file: key }, projects: [demo, secret], cache: { ttl: 1h }");
+    assert!(behaves(&bridge, "/oslc/bugs/projects/secret/change-requests", 150, random).await > 30);
+    assert!(behaves(&bridge, BASE, 50, random).await > 5);
+}
+
+/// The other tests count the issues of `demo`, so the generated ones go elsewhere.
+async fn fill_the_secret_project(random: &mut fastrand::Rng) {
+    let client = client();
+    let call = async |method, path: &str, body: Value| {
+        let request = client
+            .request(method, variable("REDMINE_URL") + path)
+            .header("x-redmine-api-key", variable("REDMINE_API_KEY"));
+        let response = request.header("content-type", "application/json").body(body.to_string()).send().await.unwrap();
+        serde_json::from_str::<Value>(&response.error_for_status().unwrap().text().await.unwrap()).unwrap_or_default()
+    };
+    let existing = call(reqwest::Method::GET, "/projects/secret/issues.json?status_id=*", json!({})).await;
+    for _ in existing["total_count"].as_u64().unwrap()..60 {
+        let issue = json!({ "issue": {
+            "project_id": "secret",
+            "subject": phrase(random),
+            "description": phrase(random),
+            "tracker_id": random.u8(1..=2),
+            "priority_id": random.u8(1..=5),
+            "due_date": random.bool().then(|| format!("2099-01-0{}", random.u8(1..5))),
+            "estimated_hours": random.choice([0.25, 1.5, 8.0]),
+            "custom_fields": [
+                { "id": 1, "value": random.choice(["", "Minor", "Major", "Critical"]) },
+                { "id": 3, "value": random.choose_multiple(["Linux", "Windows", "macOS"], 2) },
+            ],
+        }});
+        let id = &call(reqwest::Method::POST, "/issues.json", issue).await["issue"]["id"];
+        let status = json!({ "issue": { "status_id": random.choice([1, 2, 6]) } });
+        call(reqwest::Method::PUT, &format!("/issues/{id}.json"), status).await;
+    }
+}

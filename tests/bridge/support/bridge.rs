@@ -1,0 +1,223 @@
+//! The binary under test, and a client for it.
+
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use reqwest::Method;
+use reqwest::header::HeaderMap;
+
+use super::Graph;
+
+/// A temporary folder that commands run in.
+pub struct Folder(tempfile::TempDir);
+
+pub struct Bridge {
+    /// Where it listens.
+    pub url: String,
+    pub folder: Folder,
+    pub process: Child,
+    client: reqwest::Client,
+}
+
+pub struct Reply {
+    pub status: u16,
+    pub headers: HeaderMap,
+    pub body: String,
+}
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// The exit code, and all output.
+    pub async fn run(&self, arguments: &[&str]) -> (i32, String) {
+        let mut command = self.command(arguments);
+        let output = tokio::task::spawn_blocking(move || command.output().unwrap()).await.unwrap();
+        (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_oslc-bridge"));
+        command.args(arguments).current_dir(self.0.path()).env("TEST_SECRET", "from-the-environment");
+        command
+    }
+
+    /// Gives the process and the first address that it prints.
+    fn spawn(&self, arguments: &[&str]) -> (Child, String) {
+        let log = std::fs::File::options().create(true).append(true).open(self.path("log")).unwrap();
+        let mut command = self.command(arguments);
+        let mut process =
+            command.env("RUST_LOG", "oslc_bridge=debug").stdout(Stdio::piped()).stderr(log).spawn().unwrap();
+        let address = BufReader::new(process.stdout.take().unwrap()).lines().find_map(|line| {
+            let line = line.unwrap();
+            Some(line[line.find("127.0.0.1:")?..].trim_end_matches('/').to_owned())
+        });
+        let address = address.unwrap_or_else(|| panic!("{}", std::fs::read_to_string(self.path("log")).unwrap()));
+        (process, format!("http://{address}"))
+    }
+}
+
+impl Bridge {
+    pub fn demo() -> Self {
+        Self::start(Folder::with(&[]), &["demo", "--listen", "127.0.0.1:0"])
+    }
+
+    /// `settings` are those after `version` and `listen`.
+    pub fn serve(settings: &str, files: &[(&str, &str)]) -> Self {
+        let settings = format!("version: 1\nlisten: 127.0.0.1:0\n{settings}");
+        Self::start(Folder::with(&[files, &[("bridge.yaml", &settings)]].concat()), &["serve"])
+    }
+
+    fn start(folder: Folder, arguments: &[&str]) -> Self {
+        let (process, url) = folder.spawn(arguments);
+        Self { url, folder, process, client: client() }
+    }
+
+    /// Kills the process without warning, runs `meanwhile`, and serves again at the same address.
+    pub fn restart(&mut self, meanwhile: impl FnOnce()) {
+        self.stop();
+        meanwhile();
+        let settings = std::fs::read_to_string(self.folder.path("bridge.yaml")).unwrap();
+        let listen = self.url.replace("http://", "listen: ");
+        std::fs::write(self.folder.path("bridge.yaml"), settings.replace("listen: 127.0.0.1:0", &listen)).unwrap();
+        self.process = self.folder.spawn(&["serve"]).0;
+        self.client = client();
+    }
+
+    fn stop(&mut self) {
+        _ = self.process.kill();
+        _ = self.process.wait();
+    }
+
+    /// A path becomes a URL of this bridge.
+    pub fn at(&self, target: &str) -> String {
+        if target.starts_with('/') { format!("{}{target}", self.url) } else { target.into() }
+    }
+
+    pub async fn send(
+        &self,
+        method: Method,
+        target: &str,
+        headers: &[(&str, &str)],
+        body: impl Into<Vec<u8>>,
+    ) -> Reply {
+        let request = self.client.request(method, self.at(target)).body(body.into());
+        let response =
+            headers.iter().fold(request, |request, (name, value)| request.header(*name, *value)).send().await.unwrap();
+        let (status, headers) = (response.status().as_u16(), response.headers().clone());
+        Reply { status, headers, body: response.text().await.unwrap() }
+    }
+
+    pub async fn get_with(&self, target: &str, headers: &[(&str, &str)]) -> Reply {
+        self.send(Method::GET, target, headers, "").await
+    }
+
+    pub async fn get(&self, target: &str) -> Reply {
+        self.get_with(target, &[("accept", "text/turtle")]).await
+    }
+
+    pub async fn post(&self, target: &str, turtle: &str) -> Reply {
+        self.send(Method::POST, target, &[("content-type", "text/turtle"), ("accept", "text/turtle")], turtle).await
+    }
+
+    pub async fn graph(&self, target: &str) -> Graph {
+        let reply = self.get(target).await;
+        assert_eq!(reply.status, 200, "{target}: {}", reply.body);
+        reply.graph()
+    }
+
+    /// Each page of a query, from `first` on.
+    pub async fn pages(&self, first: &str) -> Vec<Graph> {
+        let (mut pages, mut next) = (Vec::new(), Some(first.to_owned()));
+        while let Some(url) = next {
+            let page = self.graph(&url).await;
+            next = page.next_page();
+            pages.push(page);
+            assert!(pages.len() < 2000, "{first} never ends");
+        }
+        pages
+    }
+
+    pub async fn members(&self, base: &str, parameters: &[(&str, &str)]) -> Vec<String> {
+        self.pages(&with_query(base, parameters)).await.iter().flat_map(Graph::members).collect()
+    }
+
+    /// The last segment of each member's URI.
+    pub async fn ids(&self, base: &str, parameters: &[(&str, &str)]) -> Vec<String> {
+        self.members(base, parameters).await.iter().map(|uri| uri.rsplit('/').next().unwrap().into()).collect()
+    }
+
+    pub async fn explain(&self, base: &str, parameters: &[(&str, &str)]) -> String {
+        let reply = self.get(&format!("{}&explain=true", with_query(base, parameters))).await;
+        assert_eq!(reply.status, 200, "{}", reply.body);
+        reply.body
+    }
+
+    /// Polls until the resource is in the state, such as `oslc_auto:complete`.
+    pub async fn await_state(&self, uri: &str, state: &str) -> Graph {
+        let mut last = String::new();
+        for _ in 0..600 {
+            let graph = self.graph(uri).await;
+            last = graph.one(uri, "oslc_auto:state");
+            if last == state {
+                return graph;
+            }
+            tokio::time::sleep(Duration::from_millis(50)).await;
+        }
+        panic!("{uri} stays {last}, and does not become {state}");
+    }
+}
+
+impl Drop for Bridge {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+impl Reply {
+    pub fn header(&self, name: &str) -> &str {
+        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
+    }
+
+    pub fn graph(&self) -> Graph {
+        Graph::parse(&self.body, self.header("content-type"))
+    }
+
+    /// The URI of what was created.
+    #[track_caller]
+    pub fn created(&self) -> String {
+        assert_eq!(self.status, 201, "{}", self.body);
+        self.header("location").into()
+    }
+
+    /// Asserts an `oslc:Error` with this status, whose message has these words.
+    #[track_caller]
+    pub fn assert_error(&self, status: u16, words: &str) {
+        assert_eq!(self.status, status, "{}", self.body);
+        let graph = self.graph();
+        let error = graph.of_type("oslc:Error").pop().unwrap();
+        assert_eq!(graph.one(&error, "oslc:statusCode"), status.to_string());
+        let message = graph.one(&error, "oslc:message");
+        assert!(message.contains(words), "`{words}` is not in: {message}");
+    }
+}
+
+pub fn client() -> reqwest::Client {
+    let builder = reqwest::Client::builder().no_proxy().tls_certs_only([]);
+    builder.redirect(reqwest::redirect::Policy::none()).build().unwrap()
+}
+
+/// Adds `oslc.` parameters.
+pub fn with_query(base: &str, parameters: &[(&str, &str)]) -> String {
+    let pairs = parameters.iter().map(|(name, value)| (format!("oslc.{name}"), value));
+    format!("{base}?{}", form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish())
+}

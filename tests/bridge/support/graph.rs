@@ -1,0 +1,127 @@
+//! Answers, read by parsers that are not the bridge's writers.
+
+use oxrdf::{Term, Triple};
+
+const PREFIXES: [(&str, &str); 13] = [
+    ("rdf:", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"),
+    ("rdfs:", "http://www.w3.org/2000/01/rdf-schema#"),
+    ("xsd:", "http://www.w3.org/2001/XMLSchema#"),
+    ("dcterms:", "http://purl.org/dc/terms/"),
+    ("foaf:", "http://xmlns.com/foaf/0.1/"),
+    ("oslc:", "http://open-services.net/ns/core#"),
+    ("oslc_cm:", "http://open-services.net/ns/cm#"),
+    ("oslc_auto:", "http://open-services.net/ns/auto#"),
+    ("oslc_cm1:", "http://open-services.net/xmlns/cm/1.0/"),
+    ("jd:", "http://jazz.net/xmlns/prod/jazz/discovery/1.0/"),
+    ("jenkins:", "urn:oslc-bridge:jenkins#"),
+    ("redmine:", "urn:oslc-bridge:redmine#"),
+    ("acme:", "https://example.org/ns/acme#"),
+];
+
+/// Statements in the order of the document, with prefixed names and without markup.
+pub struct Graph(pub Vec<Statement>);
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub subject: String,
+    pub predicate: String,
+    pub object: String,
+    /// Empty for a resource.
+    pub datatype: String,
+}
+
+pub fn expand(name: &str) -> String {
+    let full =
+        PREFIXES.iter().find_map(|(prefix, namespace)| Some(format!("{namespace}{}", name.strip_prefix(prefix)?)));
+    full.unwrap_or(name.into())
+}
+
+fn shorten(iri: &str) -> String {
+    let short =
+        PREFIXES.iter().find_map(|(prefix, namespace)| Some(format!("{prefix}{}", iri.strip_prefix(namespace)?)));
+    short.unwrap_or(iri.into())
+}
+
+fn text_and_datatype(term: Term) -> (String, String) {
+    let Term::Literal(literal) = term else {
+        return (shorten(term.to_string().trim_matches(['<', '>'])), String::new());
+    };
+    let datatype = shorten(literal.datatype().as_str());
+    if datatype != "rdf:XMLLiteral" {
+        return (literal.value().into(), datatype);
+    }
+    // oxrdfxml declares the default namespace of an XML literal twice.
+    let xml = format!("<x>{}</x>", literal.value().replace(r#" xmlns="http://www.w3.org/1999/xhtml""#, ""));
+    let document = roxmltree::Document::parse(&xml).unwrap();
+    (document.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect(), datatype)
+}
+
+impl Graph {
+    pub fn parse(body: &str, content_type: &str) -> Self {
+        let triples: Vec<Triple> = match content_type.split(';').next().unwrap() {
+            "text/turtle" => oxttl::TurtleParser::new().for_slice(body).map(Result::unwrap).collect(),
+            "application/ld+json" => {
+                oxjsonld::JsonLdParser::new().for_slice(body).map(|quad| quad.unwrap().into()).collect()
+            }
+            "application/rdf+xml" | "application/xml" => {
+                roxmltree::Document::parse(body).unwrap();
+                oxrdfxml::RdfXmlParser::new().for_slice(body).map(Result::unwrap).collect()
+            }
+            other => panic!("{other} is no RDF: {body}"),
+        };
+        let statement = |triple: Triple| {
+            let (object, datatype) = text_and_datatype(triple.object);
+            let subject = text_and_datatype(triple.subject.into()).0;
+            Statement { subject, predicate: shorten(triple.predicate.as_str()), object, datatype }
+        };
+        Self(triples.into_iter().map(statement).collect())
+    }
+
+    /// The values of a predicate, for one subject or, with `*`, for any.
+    pub fn all(&self, subject: &str, predicate: &str) -> Vec<String> {
+        let about =
+            self.0.iter().filter(|own| own.predicate == predicate && (subject == "*" || own.subject == subject));
+        about.map(|own| own.object.clone()).collect()
+    }
+
+    #[track_caller]
+    pub fn one(&self, subject: &str, predicate: &str) -> String {
+        let mut values = self.all(subject, predicate);
+        assert_eq!(values.len(), 1, "{subject} {predicate} has {values:?}");
+        values.remove(0)
+    }
+
+    pub fn with(&self, predicate: &str, object: &str) -> Vec<String> {
+        self.0
+            .iter()
+            .filter(|own| own.predicate == predicate && own.object == object)
+            .map(|own| own.subject.clone())
+            .collect()
+    }
+
+    pub fn of_type(&self, class: &str) -> Vec<String> {
+        self.with("rdf:type", class)
+    }
+
+    pub fn predicates(&self, subject: &str) -> Vec<&str> {
+        let mut predicates: Vec<_> =
+            self.0.iter().filter(|own| own.subject == subject).map(|own| own.predicate.as_str()).collect();
+        predicates.sort_unstable();
+        predicates.dedup();
+        predicates
+    }
+
+    pub fn members(&self) -> Vec<String> {
+        self.all("*", "rdfs:member")
+    }
+
+    pub fn next_page(&self) -> Option<String> {
+        self.all("*", "oslc:nextPage").pop()
+    }
+
+    /// Each parameter as `name=value`, or `name` if it has no value.
+    pub fn inputs(&self, subject: &str) -> Vec<String> {
+        let describe = |node: &String| [self.all(node, "oslc:name"), self.all(node, "rdf:value")].concat().join("=");
+        self.all(subject, "oslc_auto:inputParameter").iter().map(describe).collect()
+    }
+}

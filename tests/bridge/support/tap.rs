@@ -1,0 +1,93 @@
+//! Stands in front of a simulator, to count its calls and to inject faults.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+
+#[derive(Clone)]
+pub enum Fault {
+    /// Answers in the tool's place.
+    Answer(u16, &'static str),
+    /// The tool does its work, and its answer is replaced by this status.
+    LoseAnswer(u16),
+    /// The tool does its work, and its answer is held back.
+    Delay(Duration),
+    /// Rewrites the tool's JSON.
+    Edit(fn(&mut serde_json::Value)),
+    /// Rewrites the URL that the tool sees.
+    Replace(&'static str, &'static str),
+}
+
+#[derive(Clone)]
+pub struct Tap {
+    pub url: String,
+    state: Arc<Mutex<Calls>>,
+}
+
+#[derive(Default)]
+struct Calls {
+    seen: Vec<String>,
+    faults: Vec<(&'static str, Fault)>,
+}
+
+impl Tap {
+    pub async fn before(router: Router) -> Self {
+        let state = Arc::<Mutex<Calls>>::default();
+        let router = router.layer(middleware::from_fn_with_state(state.clone(), intercept));
+        Self { url: format!("http://{}", oslc_bridge_simulators::serve(router).await.unwrap()), state }
+    }
+
+    /// For each call whose method and decoded URL contain `part`, until [`Self::heal`].
+    pub fn inject(&self, part: &'static str, fault: Fault) {
+        self.state.lock().unwrap().faults.insert(0, (part, fault));
+    }
+
+    pub fn heal(&self) {
+        self.state.lock().unwrap().faults.clear();
+    }
+
+    pub fn count(&self, part: &str) -> usize {
+        self.state.lock().unwrap().seen.iter().filter(|call| call.contains(part)).count()
+    }
+
+    /// The calls since the last time.
+    pub fn take(&self) -> Vec<String> {
+        std::mem::take(&mut self.state.lock().unwrap().seen)
+    }
+}
+
+async fn intercept(State(state): State<Arc<Mutex<Calls>>>, mut request: Request, next: Next) -> Response {
+    let url = request.uri().to_string();
+    let call = format!("{} {}", request.method(), percent_encoding::percent_decode_str(&url).decode_utf8_lossy());
+    let fault = {
+        let mut calls = state.lock().unwrap();
+        calls.seen.push(call.clone());
+        calls.faults.iter().find(|(part, _)| call.contains(part)).map(|(_, fault)| fault.clone())
+    };
+    let status = |code| StatusCode::from_u16(code).unwrap();
+    match fault {
+        Some(Fault::Answer(code, body)) => return (status(code), [("retry-after", "7")], body).into_response(),
+        Some(Fault::Replace(old, new)) => *request.uri_mut() = url.replace(old, new).parse().unwrap(),
+        _ => {}
+    }
+    let response = next.run(request).await;
+    match fault {
+        Some(Fault::LoseAnswer(code)) => status(code).into_response(),
+        Some(Fault::Delay(time)) => {
+            tokio::time::sleep(time).await;
+            response
+        }
+        Some(Fault::Edit(edit)) => {
+            let bytes = axum::body::to_bytes(response.into_body(), usize::MAX).await.unwrap();
+            let mut json = serde_json::from_slice(&bytes).unwrap();
+            edit(&mut json);
+            json.to_string().into_response()
+        }
+        _ => response,
+    }
+}
