@@ -37,7 +37,8 @@ async fn the_yaml_examples_pass_check() {
             true => &example,
             false => "version: 1\nbackends: { tool: { mapping: acme.yaml, url: 'http://127.0.0.1:1' } }",
         };
-        let outcome = Folder::with(&[("bridge.yaml", settings), ("acme.yaml", &example)]).run(&["check", "--offline"]).await;
+        let outcome =
+            Folder::with(&[("bridge.yaml", settings), ("acme.yaml", &example)]).run(&["check", "--offline"]).await;
         assert!(outcome.0 == 0 && !outcome.1.contains("warning"), "{}", outcome.1);
     }
 }
@@ -56,7 +57,8 @@ async fn the_readme_leads_to_a_verdict_and_to_issues() {
 #[ignore = "needs bash and curl"]
 async fn each_query_to_paste_finds_something() {
     let [on_demo, on_redmine] = blocks(QUERIES, "sh")[..] else { panic!("the page has changed") };
-    let ((helper, on_demo), (variable, on_redmine)) = (on_demo.split_once("\n\n").unwrap(), on_redmine.split_once("\n\n").unwrap());
+    let ((helper, on_demo), (variable, on_redmine)) =
+        (on_demo.split_once("\n\n").unwrap(), on_redmine.split_once("\n\n").unwrap());
     for (bridge, examples) in [(&Bridge::demo(), on_demo), (&RedmineRig::start(5).await.bridge, on_redmine)] {
         for example in examples.split("\n\n") {
             let printed = run(&format!("{helper}\n{variable}\n{example}"), bridge).await;
