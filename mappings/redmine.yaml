@@ -11,7 +11,8 @@ api:
   whoami: { path: /users/current.json, select: $.user.login }
   paging: { offset: offset, limit: limit, size: 100, total: $.total_count }
   projects:
-    list: { path: /projects.json, select: $.projects }
+    # Active and closed ones. A closed project's issues stay readable.
+    list: { path: /projects.json, query: { status: "1|5" }, select: $.projects }
     get: { path: "/projects/{{key}}.json", select: $.project }
     id: $.id
     key: $.identifier

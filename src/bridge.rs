@@ -156,8 +156,13 @@ impl Access {
         const CACHED_PAGES: usize = 20;
         match pages_read < CACHED_PAGES {
             true => self.cached(read, load).await,
-            false => load.await.map(Arc::new).map_err(|error| self.failure(error)),
+            false => self.call(load).await.map(Arc::new),
         }
+    }
+
+    /// Past the cache.
+    pub async fn call<T>(&self, call: impl Future<Output = adapter::Result<T>>) -> Result<T> {
+        call.await.map_err(|error| self.failure(error))
     }
 
     pub async fn forget(&self, read: Read) {
@@ -180,7 +185,8 @@ impl Access {
     pub fn no_such_project(&self, project: Option<&str>) -> Failure {
         Failure::NotFound(match project {
             Some(project) => format!(
-                "backend `{}` serves no project `{project}`, or the account cannot see it; the catalog lists the providers",
+                "backend `{}` serves no project `{project}`, or the account cannot see it; \
+                 the catalog lists the providers",
                 self.name()
             ),
             None => format!("backend `{}` has a provider for each project; the catalog lists them", self.name()),

@@ -6,8 +6,7 @@ use super::Builds;
 use crate::cache::Read;
 use crate::failure::Result;
 use crate::kind::Kind;
-use crate::mapping::Parameter;
-use crate::rdf::vocab::{dcterms, oslc_auto};
+use crate::rdf::vocab::{dcterms, oslc, oslc_auto};
 use crate::rdf::{Iri, Literal, Resource, Value};
 use crate::route::{Member, RunName};
 use crate::service::Found;
@@ -55,7 +54,7 @@ impl Builds {
         let Some(run) = &*run else {
             return Ok(store.owner_of_run(backend, plan, id).await?.map(Execution::Claimed));
         };
-        let claims = store.claims(backend, plan, (run.sequence, run.sequence)).await?;
+        let claims = store.claims(backend, plan, run.sequence..=run.sequence).await?;
         Ok(Some(match claims.into_iter().find(|claim| claim.covers(run)) {
             Some(claim) => Execution::Claimed(claim.request),
             None => Execution::Native(run.clone()),
@@ -87,17 +86,22 @@ impl Builds {
             Progress::Canceled { reason } => unstarted(oslc_auto::CANCELED, oslc_auto::UNAVAILABLE, Some(reason)),
             Progress::Lost { reason } => unstarted(oslc_auto::COMPLETE, oslc_auto::ERROR, Some(reason)),
         };
+        // What was asked for comes first. Only the result also shows the defaults that the run took.
+        let mut inputs: Vec<Value> = content.parameters.iter().map(|given| given.to_resource().into()).collect();
         if kind == Kind::Request {
             resource = derive_request(&resource, &name)
                 .with(dcterms::TITLE, content.title.clone())
                 .with_some(dcterms::DESCRIPTION, content.description.clone());
+            resource.remove(&oslc_auto::INPUT_PARAMETER);
         }
-        // These are the request's own, and stay as they were when the run appears.
-        resource.remove(&oslc_auto::INPUT_PARAMETER);
+        let is_given = |name: &Literal| content.parameters.iter().any(|given| given.name == name.lexical());
+        let is_default =
+            |input: &&Value| matches!(input, Value::Inline(own) if !own.literal(&oslc::NAME).is_some_and(is_given));
+        inputs.extend(resource.values(&oslc_auto::INPUT_PARAMETER).iter().filter(is_default).cloned());
         let resource = resource
             .with_some(dcterms::CREATED, Literal::epoch_millis(request.created))
             .with_some(dcterms::MODIFIED, Literal::epoch_millis(request.modified))
-            .with_all(oslc_auto::INPUT_PARAMETER, content.parameters.iter().map(Parameter::to_resource));
+            .with_all(oslc_auto::INPUT_PARAMETER, inputs);
         self.link(resource, name, &request.plan, kind)
     }
 

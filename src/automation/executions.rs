@@ -5,7 +5,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 
 use super::execution::Execution;
-use super::history::{History, native_key, requested_key};
+use super::history::{History, Scope, native_key, requested_key};
 use super::{Builds, PlanList};
 use crate::failure::Result;
 use crate::kind::Kind;
@@ -29,7 +29,7 @@ impl Collection for Executions {
         let is_ordered = query.is_unordered();
         let named = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.names_in(term)?)));
         let planned = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.plans_in(term)?)));
-        let narrowing = self.narrowing();
+        let mut narrowing = self.narrowing();
         if let Some((index, names)) = named {
             handling[index] = Handling::Narrowed("reading the named runs".into());
             return Ok(Scan {
@@ -46,8 +46,10 @@ impl Collection for Executions {
             }
             None => (self.builds.plans(&self.project).await?, false),
         };
-        let source =
-            History::new(self.clone(), (plans, is_restricted), query.cursor.clone().filter(|_| is_ordered), trust);
+        let scope = Scope { executions: self.clone(), plans, is_restricted };
+        let source = History::new(scope, query.cursor.as_ref().filter(|_| is_ordered), trust);
+        // A condition on the plan has done what it can.
+        narrowing.drain(..usize::from(is_restricted));
         Ok(Scan { source: Box::new(source), handling, is_ordered, narrowing })
     }
 }

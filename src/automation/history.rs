@@ -5,15 +5,14 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use futures_util::future::try_join_all;
 use oslc_bridge_adapter::{Page, Plan, Run};
 
 use super::executions::Executions;
-use super::{Builds, PlanList};
+use super::{Builds, PlanList, age};
 use crate::cache::Read;
 use crate::failure::Result;
-use crate::query::{Batch, Candidate, Cursor, Key, Part, Scalar, Source, Stop, Trust, Walk};
-use crate::service::CALLS_AT_ONCE;
+use crate::query::{Batch, Candidate, Cursor, Key, Part, Scalar, Source, Stop, ToolOrder, Trust, Walk};
+use crate::service::{CALLS_AT_ONCE, gather};
 use crate::store::StoredRequest;
 
 const REQUESTED: Part = Part::Up(Scalar::Number(0));
@@ -28,138 +27,132 @@ pub(super) fn native_key(run: &Run) -> Key {
     vec![NATIVE, Part::Up(Scalar::Text(run.plan.clone())), Part::down(Scalar::Number(run.sequence.into()))]
 }
 
-pub(super) struct History {
-    executions: Executions,
-    plans: PlanList,
+/// Whose history is read.
+#[derive(Clone)]
+pub(super) struct Scope {
+    pub(super) executions: Executions,
+    pub(super) plans: PlanList,
     /// The query names its plans, so no other can matter.
-    is_restricted: bool,
-    trust: Trust,
-    /// While stored requests are left: the id of the last one that was read, if any.
-    stored: Option<Option<String>>,
-    /// The plans whose runs are still to be read, as positions in `plans`.
-    waiting: VecDeque<usize>,
-    /// Plans whose next page has been read.
-    ready: VecDeque<(usize, Walk, Arc<Page<Run>>)>,
-    /// The plan that is being read, if it has further pages.
-    unread: Option<(usize, Walk)>,
-    cursor: Option<Cursor>,
-    pages_read: usize,
+    pub(super) is_restricted: bool,
+}
+
+pub(super) struct History {
+    /// `None` once they are all read.
+    requested: Option<Requested>,
+    native: Native,
 }
 
 impl History {
-    pub(super) fn new(
-        executions: Executions,
-        (plans, is_restricted): (PlanList, bool),
-        cursor: Option<Cursor>,
-        trust: Trust,
-    ) -> Self {
-        let (stored, first_plan) = match cursor.as_ref().map(|cursor| &cursor.key[..]) {
-            Some([segment, plan, ..]) if *segment == NATIVE => (None, plan.text()),
-            Some([_, id]) => (Some(id.text().map(Into::into)), None),
-            _ => (Some(None), None),
+    pub(super) fn new(scope: Scope, after: Option<&Cursor>, trust: Trust) -> Self {
+        let last_name = after.and_then(|cursor| cursor.key.get(1)?.text());
+        let after_run = after.filter(|cursor| cursor.key.first() == Some(&NATIVE));
+        let requested = Requested { scope: scope.clone(), before: last_name.map(Into::into) };
+        let first_plan = after_run.and(last_name);
+
+        let order = if trust == Trust::Nothing { ToolOrder::Unknown } else { ToolOrder::WholeKey };
+        let is_left = |plan: &&Plan| Some(&*plan.id) >= first_plan && plan.may_have_runs();
+        let start = |plan: &Plan| Reading {
+            plan: plan.id.clone(),
+            walk: Walk::new(order, after_run.filter(|_| first_plan == Some(&plan.id))),
+            page: None,
         };
-        let is_left =
-            |plan: &Plan| Some(plan.id.as_str()) >= first_plan && executions.builds.server.may_have_runs(plan);
-        let waiting =
-            plans.iter().enumerate().filter(|(_, plan)| is_left(plan)).map(|(position, _)| position).collect();
-        Self {
-            executions,
-            plans,
-            is_restricted,
-            trust,
-            stored,
-            waiting,
-            ready: VecDeque::new(),
-            unread: None,
-            cursor,
-            pages_read: 0,
-        }
-    }
-
-    async fn next_stored(&mut self, before: Option<String>) -> Result<Batch> {
-        let Executions { builds, kind, .. } = &self.executions;
-        let only = match &self.plans[..] {
-            [only] if self.is_restricted => Some(only.id.as_str()),
-            _ => None,
-        };
-        let requests =
-            builds.access.bridge.store.requests(builds.access.name(), only, before.as_deref(), STORED_BATCH).await?;
-        self.stored = requests.get(STORED_BATCH as usize - 1).map(|last| Some(last.id.clone()));
-
-        let is_listed = |id: &str| self.plans.binary_search_by(|plan| plan.id.as_str().cmp(id)).is_ok();
-        // A plan can be newer than the list.
-        let unlisted = requests.iter().filter(|request| !self.is_restricted && !is_listed(&request.plan));
-        let newer = self.executions.visible_plans(unlisted.map(|request| request.plan.clone()).collect()).await?;
-        let visible = requests
-            .iter()
-            .filter(|request| is_listed(&request.plan) || newer.iter().any(|plan| plan.id == request.plan));
-        let candidates = visible.map(|request| Candidate {
-            key: requested_key(request),
-            offset: 0,
-            resource: builds.describe_requested(request, *kind),
-        });
-        Ok(Batch { candidates: candidates.collect(), read: requests.len() as u64, ..Batch::default() })
-    }
-
-    async fn next_native(&mut self) -> std::result::Result<Batch, Stop> {
-        if let Some((position, walk)) = self.unread.take() {
-            let further = self.read(position, walk).await?;
-            self.ready.push_front(further);
-        } else if self.ready.is_empty() {
-            // One plan may fill the page, so reading ahead starts small.
-            let count = self.pages_read.clamp(1, CALLS_AT_ONCE).min(self.waiting.len());
-            let positions: Vec<_> = self.waiting.drain(..count).collect();
-            self.ready = try_join_all(positions.into_iter().map(|position| self.read(position, self.start(position))))
-                .await?
-                .into();
-        }
-        let Some((position, mut walk, page)) = self.ready.pop_front() else {
-            return Ok(Batch::default());
-        };
-        self.pages_read += 1;
-
-        let Executions { builds, kind, .. } = &self.executions;
-        let plan = &self.plans[position].id;
-        let sequences = || page.slots.iter().flatten().map(|run| run.sequence);
-        let span = (sequences().min().unwrap_or_default(), sequences().max().unwrap_or_default());
-        let claims = builds.access.bridge.store.claims(builds.access.name(), plan, span).await?;
-        let candidates = walk.take(&page, &builds.access, |run| {
-            // A run that the bridge started is listed under its request.
-            let is_ours = claims.iter().any(|claim| claim.covers(run));
-            (native_key(run), (!is_ours).then(|| builds.describe_run(run, *kind)))
-        })?;
-        if !walk.is_done {
-            self.unread = Some((position, walk));
-        }
-        Ok(Batch { candidates, read: page.slots.len() as u64, ..Batch::default() })
-    }
-
-    fn start(&self, position: usize) -> Walk {
-        let plan = self.plans[position].id.as_str();
-        let is_here = |cursor: &&Cursor| cursor.key.starts_with(&[NATIVE, Part::Up(Scalar::Text(plan.into()))]);
-        // The last of the key's three parts is the one that relies on the tool's order.
-        let ordered_parts = if self.trust == Trust::Nothing { 2 } else { 3 };
-        Walk::new(ordered_parts, self.cursor.as_ref().filter(is_here))
-    }
-
-    async fn read(&self, position: usize, walk: Walk) -> Result<(usize, Walk, Arc<Page<Run>>)> {
-        let (Builds { access, server }, plan, offset) =
-            (&self.executions.builds, &self.plans[position].id, walk.offset());
-        let read = Read::Runs { plan: plan.clone(), offset };
-        let page = access.cached(read, server.runs(&access.caller, plan, offset)).await?;
-        Ok((position, walk, page))
+        let readings = scope.plans.iter().filter(is_left).map(start).collect();
+        let native = Native { executions: scope.executions, readings, pages_read: 0 };
+        Self { requested: after_run.is_none().then_some(requested), native }
     }
 }
 
 #[async_trait]
 impl Source for History {
     async fn next(&mut self) -> std::result::Result<Batch, Stop> {
-        let batch = match self.stored.take() {
-            Some(before) => self.next_stored(before).await?,
-            None => self.next_native().await?,
+        let Some(requested) = &mut self.requested else { return self.native.next().await };
+        let batch = requested.next().await?;
+        self.requested.take_if(|_| batch.is_last);
+        Ok(Batch { is_last: batch.is_last && self.native.readings.is_empty(), ..batch })
+    }
+}
+
+struct Requested {
+    scope: Scope,
+    /// The id of the last one that was read.
+    before: Option<String>,
+}
+
+impl Requested {
+    async fn next(&mut self) -> Result<Batch> {
+        let Scope { executions, plans, is_restricted } = &self.scope;
+        let (access, settings) = (&executions.builds.access, &executions.builds.access.backend.settings);
+        let only = plans.first().filter(|_| *is_restricted && plans.len() == 1).map(|plan| plan.id.as_str());
+        let requests = access.bridge.store.requests(access.name(), only, self.before.as_deref(), STORED_BATCH).await?;
+        self.before = requests.last().map(|last| last.id.clone());
+
+        // The list of plans comes from the cache, so the plan of a recent request can be newer.
+        let is_recent = |request: &&StoredRequest| age(request.created) < settings.ttl + settings.timeout;
+        let unlisted = requests.iter().filter(is_recent).filter(|request| !is_restricted && !plans.has(&request.plan));
+        let newer = executions.visible_plans(unlisted.map(|request| request.plan.clone()).collect()).await?;
+
+        let visible = requests.iter().filter(|request| plans.has(&request.plan) || newer.has(&request.plan));
+        let candidates = visible.map(|request| Candidate {
+            key: requested_key(request),
+            offset: 0,
+            resource: executions.builds.describe_requested(request, executions.kind),
+        });
+        let read = requests.len() as u64;
+        Ok(Batch { candidates: candidates.collect(), read, total: None, is_last: read < STORED_BATCH.into() })
+    }
+}
+
+struct Native {
+    executions: Executions,
+    /// The plans whose runs are not all read.
+    readings: VecDeque<Reading>,
+    pages_read: usize,
+}
+
+struct Reading {
+    plan: String,
+    walk: Walk,
+    /// The page at the walk's offset, once it is fetched.
+    page: Option<Arc<Page<Run>>>,
+}
+
+impl Native {
+    async fn next(&mut self) -> std::result::Result<Batch, Stop> {
+        self.read_ahead().await?;
+        let Executions { builds, kind, .. } = &self.executions;
+        let Some(Reading { plan, mut walk, page: Some(page) }) = self.readings.pop_front() else {
+            return Ok(Batch { is_last: true, ..Batch::default() });
         };
-        let is_last =
-            self.stored.is_none() && self.unread.is_none() && self.ready.is_empty() && self.waiting.is_empty();
-        Ok(Batch { is_last, ..batch })
+        self.pages_read += 1;
+
+        let sequences = || page.slots.iter().flatten().map(|run| run.sequence);
+        let span = sequences().min().unwrap_or_default()..=sequences().max().unwrap_or_default();
+        let claims = builds.access.bridge.store.claims(builds.access.name(), &plan, span).await?;
+        let candidates = walk.take(&page, &builds.access, |run| {
+            // A run that the bridge started is listed under its request.
+            let is_ours = claims.iter().any(|claim| claim.covers(run));
+            (native_key(run), (!is_ours).then(|| builds.describe_run(run, *kind)))
+        })?;
+        if !walk.is_done() {
+            self.readings.push_front(Reading { plan, walk, page: None });
+        }
+        Ok(Batch { candidates, read: page.slots.len() as u64, total: None, is_last: self.readings.is_empty() })
+    }
+
+    /// Fetches the first plan's page, and with it those of the next few. One plan may fill the
+    /// answer, so this starts small.
+    async fn read_ahead(&mut self) -> Result<()> {
+        if self.readings.front().is_none_or(|first| first.page.is_some()) {
+            return Ok(());
+        }
+        let Builds { access, server } = &self.executions.builds;
+        let fetch = async |reading: &mut Reading| {
+            let (plan, offset) = (&reading.plan, reading.walk.offset());
+            let read = Read::Runs { plan: plan.clone(), offset };
+            reading.page = Some(access.cached(read, server.runs(&access.caller, plan, offset)).await?);
+            Ok(())
+        };
+        let next_few = self.readings.iter_mut().take(self.pages_read.clamp(1, CALLS_AT_ONCE));
+        gather(next_few.filter(|reading| reading.page.is_none()).map(&fetch).collect()).await.map(drop)
     }
 }

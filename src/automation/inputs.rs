@@ -5,8 +5,8 @@ use oxrdf::TermRef;
 
 use crate::config::UnknownParameters;
 use crate::mapping::{Definition, Parameter, ParameterType};
-use crate::rdf::vocab::xsd;
-use crate::rdf::{Datatype, Literal};
+use crate::rdf::vocab::{rdf, xsd};
+use crate::rdf::{Datatype, Literal, text_of};
 use crate::text::{closest, head};
 
 #[derive(Default)]
@@ -15,6 +15,8 @@ pub(super) struct Inputs {
     pub(super) sent: Vec<(String, String)>,
     /// For the store and for consumers.
     pub(super) kept: Vec<Parameter>,
+    /// Of the parameters that were left out.
+    pub(super) defaults: Vec<(String, String)>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -29,6 +31,7 @@ pub(super) fn check(
         let name = same[0].0;
         match (definitions.iter().any(|definition| definition.name == name), unknown) {
             (true, _) if same.len() > 1 => faults.push(format!("the parameter `{name}` is given more than once")),
+            (true, _) if same[0].1.is_none() => inputs.warnings.push(format!("ignored: `{name}` has no rdf:value")),
             (true, _) => {}
             (false, UnknownParameters::Refuse) => faults.push(undefined(name, definitions)),
             (false, UnknownParameters::Warn) => {
@@ -39,7 +42,7 @@ pub(super) fn check(
     for definition in definitions {
         let Definition { name, parameter_type, .. } = definition;
         match read(given.iter().find(|(own, _)| own == name).map(|(_, value)| *value), definition) {
-            Ok(None) => {}
+            Ok(None) => inputs.defaults.extend(definition.default.clone().map(|default| (name.clone(), default))),
             Ok(Some(text)) => {
                 let value = (*parameter_type != ParameterType::Secret).then(|| text.clone());
                 inputs.kept.push(Parameter { name: name.clone(), datatype: parameter_type.datatype(), value });
@@ -61,13 +64,13 @@ fn read(given: Option<Option<TermRef>>, definition: &Definition) -> Result<Optio
         (Some(None), ParameterType::Secret) => {
             return Err("is secret and has no rdf:value; give one, or leave it out for the default".into());
         }
-        (Some(Some(value)), parameter_type) => Some(text_of(value, parameter_type.datatype())?),
+        (Some(Some(value)), parameter_type) => Some(native_text(value, parameter_type.datatype())?),
         (None | Some(None), _) => None,
     };
     match text {
         None if !definition.is_required => Ok(None),
         Some(text) if !definition.choices.is_empty() && !definition.choices.contains(&text) => {
-            Err(format!("must be one of: {}", definition.choices.join(", ")))
+            Err(format!("must be one of: {}", serde_json::json!(definition.choices)))
         }
         Some(text) if !text.is_empty() || !definition.is_required => Ok(Some(text)),
         _ => Err("is required; add an oslc_auto:inputParameter with that oslc:name and an rdf:value".into()),
@@ -75,13 +78,16 @@ fn read(given: Option<Option<TermRef>>, definition: &Definition) -> Result<Optio
 }
 
 /// Messages leave the value out, since it may be a secret.
-fn text_of(value: TermRef, datatype: Datatype) -> Result<String, String> {
+fn native_text(value: TermRef, datatype: Datatype) -> Result<String, String> {
     let wrong = || format!("must be {}", datatype.noun());
     match (value, datatype) {
         (TermRef::NamedNode(uri), Datatype::String) => Ok(uri.as_str().into()),
         // JSON readers turn 1.10 into 1.1, which would be another version.
         (TermRef::Literal(literal), Datatype::String) if literal.datatype().as_str() == xsd::DOUBLE.as_str() => {
             Err(format!("{}; put the number in quotes", wrong()))
+        }
+        (TermRef::Literal(literal), Datatype::String) if literal.datatype().as_str() == rdf::XML_LITERAL.as_str() => {
+            Ok(text_of(literal.value()).into())
         }
         (TermRef::Literal(literal), Datatype::String) => Ok(literal.value().into()),
         (TermRef::Literal(literal), Datatype::Boolean) if literal.datatype().as_str() == xsd::INTEGER.as_str() => {

@@ -7,9 +7,11 @@ mod history;
 mod inputs;
 mod plans;
 mod posted;
+mod sighting;
 mod submit;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use oslc_bridge_adapter::{BuildServer, Plan};
 
@@ -36,6 +38,12 @@ impl std::ops::Deref for PlanList {
 
     fn deref(&self) -> &[Plan] {
         self.0.as_deref().unwrap_or_default()
+    }
+}
+
+impl PlanList {
+    fn has(&self, id: &str) -> bool {
+        self.binary_search_by(|plan| plan.id.as_str().cmp(id)).is_ok()
     }
 }
 
@@ -95,4 +103,8 @@ impl Builds {
 
 fn now_millis() -> i64 {
     jiff::Timestamp::now().as_millisecond()
+}
+
+fn age(since_millis: i64) -> Duration {
+    Duration::from_millis((now_millis() - since_millis).try_into().unwrap_or_default())
 }

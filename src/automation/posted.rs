@@ -7,6 +7,9 @@ use oxrdf::{Graph, NamedNodeRef, NamedOrBlankNodeRef, TermRef};
 use crate::rdf::vocab::{dcterms, oslc, oslc_auto, rdf};
 use crate::rdf::{Iri, Prefixes, Xhtml};
 
+/// Cleaning HTML takes time that grows with the square of its depth.
+const MAX_TEXT_BYTES: usize = 32 << 10;
+
 /// What is read, and what a saved copy of a request holds besides.
 const EXPECTED: [Iri; 13] = [
     oslc_auto::EXECUTES_AUTOMATION_PLAN,
@@ -82,8 +85,8 @@ impl<'a> Posted<'a> {
             predicates.into_iter().filter(|predicate| EXPECTED.iter().all(|known| known.as_str() != *predicate));
         Ok(Self {
             plan: plan.as_str(),
-            title: one(request, &dcterms::TITLE)?.and_then(rich_text),
-            description: one(request, &dcterms::DESCRIPTION)?.and_then(rich_text),
+            title: rich_text(one(request, &dcterms::TITLE)?)?,
+            description: rich_text(one(request, &dcterms::DESCRIPTION)?)?,
             inputs,
             warnings: ignored.map(|predicate| format!("{} was ignored", prefixes.shorten(predicate))).collect(),
         })
@@ -102,13 +105,14 @@ fn subject(term: TermRef) -> Option<NamedOrBlankNodeRef> {
     }
 }
 
-fn rich_text(term: TermRef) -> Option<Xhtml> {
-    match term {
-        TermRef::Literal(literal) if literal.value().trim().is_empty() => None,
-        TermRef::Literal(literal) if literal.datatype() == node(&rdf::XML_LITERAL) => {
-            Some(Xhtml::from_html(literal.value()))
+fn rich_text(term: Option<TermRef>) -> Result<Option<Xhtml>, String> {
+    let Some(TermRef::Literal(literal)) = term else { return Ok(None) };
+    Ok(match literal.value() {
+        text if text.len() > MAX_TEXT_BYTES => {
+            return Err(format!("a title or description is limited to {} KiB", MAX_TEXT_BYTES >> 10));
         }
-        TermRef::Literal(literal) => Some(Xhtml::from_text(literal.value())),
-        _ => None,
-    }
+        text if text.trim().is_empty() => None,
+        markup if literal.datatype() == node(&rdf::XML_LITERAL) => Some(Xhtml::from_html(markup)),
+        text => Some(Xhtml::from_text(text)),
+    })
 }

@@ -1,5 +1,7 @@
 //! The creation factory: from a posted request to a triggered run.
 
+use std::time::Duration;
+
 use oslc_bridge_adapter::{ErrorKind, Plan};
 use oxrdf::Graph;
 
@@ -12,6 +14,10 @@ use crate::rdf::vocab::dcterms;
 use crate::rdf::{Resource, Xhtml};
 use crate::route::{Member, Target};
 use crate::store::{Content, Progress, StoredRequest};
+
+const UNCONFIRMED: &str =
+    "the tool did not confirm the trigger; the bridge looks for the run and does not send it again";
+const STORE_WAIT: Duration = Duration::from_secs(5);
 
 impl Builds {
     /// Gives the created request, and warnings for the caller.
@@ -29,6 +35,7 @@ impl Builds {
             title: posted.title.unwrap_or_else(|| self.default_title(&plan)),
             description: posted.description,
             parameters: inputs.kept,
+            defaults: inputs.defaults,
             account: self.access.caller.credential.username().map(Into::into),
         };
         let id = uuid::Uuid::now_v7().to_string();
@@ -37,6 +44,7 @@ impl Builds {
             plan: plan.id.clone(),
             created: now,
             modified: now,
+            last_run: plan.last_sequence.unwrap_or_default(),
             content,
             progress: Progress::Sending,
         };
@@ -46,10 +54,7 @@ impl Builds {
 
         let mut warnings = [posted.warnings, inputs.warnings].concat();
         if request.progress == Progress::Unconfirmed {
-            warnings.insert(
-                0,
-                "the tool did not confirm the trigger; the bridge looks for the run and does not send it again".into(),
-            );
+            warnings.insert(0, UNCONFIRMED.into());
         }
         Ok((self.describe_requested(&request, Kind::Request), warnings))
     }
@@ -81,24 +86,47 @@ impl Builds {
         plan: Plan,
         parameters: Vec<(String, String)>,
     ) -> Result<StoredRequest> {
-        let (access, store) = (&self.access, &self.access.bridge.store);
-        store.insert(access.name(), &request).await?;
-        let progress = match self.server.trigger(&access.caller, &plan, &parameters).await {
-            Ok(ticket) => Progress::Queued { ticket },
+        let access = &self.access;
+        access.bridge.store.insert(access.name(), &request).await?;
+        request.progress = match self.server.trigger(&access.caller, &plan, &parameters).await {
+            Ok(ticket) => Progress::Queued { ticket, since: None },
             Err(error) if error.may_have_acted => {
                 tracing::warn!(backend = access.name(), request = request.id, %error, "the trigger's fate is unknown");
                 Progress::Unconfirmed
             }
             Err(error) => {
-                store.remove(&request.id).await?;
+                self.settle(request, Fate::Refused).await;
                 let is_forbidden = error.kind == ErrorKind::Forbidden;
                 let failure = access.failure(error);
                 return Err(if is_forbidden { Failure::Forbidden(failure.to_string()) } else { failure });
             }
         };
-        store.advance(&mut request, progress, now_millis()).await?;
         tracing::info!(backend = access.name(), request = request.id, plan = plan.id, "accepted a request");
-        access.backend.doorbell.notify_one();
+        self.settle(request.clone(), Fate::Accepted).await;
         Ok(request)
     }
+
+    /// Writes down what the tool has answered, trying until the store takes it. The caller gets that
+    /// answer even if the store is slow: an error would invite a second build.
+    async fn settle(&self, request: StoredRequest, fate: Fate) {
+        let access = self.access.clone();
+        let writing = tokio::spawn(async move {
+            let store = &access.bridge.store;
+            while let Err(error) = match fate {
+                Fate::Accepted => store.update(&request).await,
+                Fate::Refused => store.remove(&request.id).await,
+            } {
+                tracing::error!(request = request.id, %error, "cannot write to the store; trying on");
+                tokio::time::sleep(STORE_WAIT).await;
+            }
+            access.backend.doorbell.notify_one();
+        });
+        _ = tokio::time::timeout(STORE_WAIT, writing).await;
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Fate {
+    Accepted,
+    Refused,
 }

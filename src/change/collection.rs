@@ -9,7 +9,9 @@ use super::Issues;
 use crate::cache::Read;
 use crate::failure::Result;
 use crate::query::pushdown::Planner;
-use crate::query::{Batch, Collection, Listed, Part, Query, Scalar, Scan, SortKey, Source, Stop, Trust, Walk};
+use crate::query::{
+    Batch, Collection, Listed, Part, Query, Scalar, Scan, SortKey, Source, Stop, ToolOrder, Trust, Walk,
+};
 
 struct ChangeRequests {
     issues: Issues,
@@ -48,17 +50,21 @@ impl Collection for ChangeRequests {
         };
         let mut tables = HashMap::new();
         for table in planner.lookup_tables(query) {
-            tables
-                .insert(table, access.cached(Read::Lookup(table.into()), tracker.lookup(&access.caller, table)).await?);
+            let rows = access.cached(Read::Lookup(table.into()), tracker.lookup(&access.caller, table)).await?;
+            tables.insert(table, rows);
         }
         let pushed = planner.filters(query, &tables);
 
         let sort = planner.sort(query).filter(|_| trust == Trust::Sorting).unwrap_or_default();
         let order = if sort.is_empty() { Vec::new() } else { query.order.clone() };
         let is_ordered = query.is_unordered() || !sort.is_empty();
-        let ordered_parts = if tracker.can_sort() && trust > Trust::Nothing { sort.len().max(1) } else { 0 };
-        let walk = Walk::new(ordered_parts, query.cursor.as_ref().filter(|_| is_ordered));
-        let source: Box<dyn Source> = match pushed.search(sort) {
+        let tool_order = match sort.is_empty() {
+            _ if !tracker.can_sort() || trust == Trust::Nothing => ToolOrder::Unknown,
+            true => ToolOrder::WholeKey,
+            false => ToolOrder::SortKeys,
+        };
+        let walk = Walk::new(tool_order, query.cursor.as_ref().filter(|_| is_ordered));
+        let source: Box<dyn Source> = match pushed.can_match.then_some(Search { conditions: pushed.conditions, sort }) {
             Some(search) => Box::new(Pages {
                 issues: self.issues.clone(),
                 project,
@@ -93,6 +99,6 @@ impl Source for Pages {
             (key, is_member(issue).then_some(resource))
         })?;
         let total = page.total.filter(|_| self.is_total_right);
-        Ok(Batch { candidates, read: page.slots.len() as u64, total, is_last: self.walk.is_done })
+        Ok(Batch { candidates, read: page.slots.len() as u64, total, is_last: self.walk.is_done() })
     }
 }

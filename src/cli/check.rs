@@ -73,14 +73,14 @@ async fn try_tool(service: &Service, faults: &Faults) -> Result<String> {
 
 async fn try_build_server(builds: &Builds, faults: &Faults) -> Result<String> {
     let Builds { access, server } = builds;
-    let account = server.whoami(&access.caller).await.map_err(|error| access.failure(error))?;
+    let account = access.call(server.whoami(&access.caller)).await?;
     let mut seen = 0;
     for project in access.backend.configured_projects().unwrap_or_default() {
         let plans = builds.plans(&project).await?;
         seen += plans.len();
         plans.iter().for_each(|plan| access.backend.inspect(Kind::Plan, &plan.record, faults));
-        for plan in plans.iter().filter(|plan| server.may_have_runs(plan)).take(SAMPLED) {
-            let runs = server.runs(&access.caller, &plan.id, 0).await.map_err(|error| access.failure(error))?;
+        for plan in plans.iter().filter(|plan| plan.may_have_runs()).take(SAMPLED) {
+            let runs = access.call(server.runs(&access.caller, &plan.id, 0)).await?;
             runs.slots.iter().flatten().for_each(|run| access.backend.inspect(Kind::Result, &run.record, faults));
         }
     }
@@ -103,10 +103,7 @@ async fn try_tracker(issues: &Issues, faults: &Faults) -> Result<String> {
         }
     }
     for project in projects.iter().take(SAMPLED) {
-        let page = tracker
-            .issues(&access.caller, project, &Search::default(), 0)
-            .await
-            .map_err(|error| access.failure(error))?;
+        let page = access.call(tracker.issues(&access.caller, project, &Search::default(), 0)).await?;
         page.slots
             .iter()
             .flatten()

@@ -37,8 +37,10 @@ pub(super) async fn run(reference: &str, kind_name: &str, file: &Path) -> Outcom
         service.access().backend.inspect(kind, &record, &faults);
         Some(resource)
     });
-    let resource =
-        resource.ok_or(format!("{} is not one {kind_name} record: it lacks what identifies one", file.display()))?;
+    let resource = resource.ok_or(format!(
+        "{} is not one {kind_name} record; a list or a folder is none, nor is a record without its id",
+        file.display()
+    ))?;
     complain(&faults.to_string());
     say(&Document::Resource(resource).write(Format::Turtle, &service.access().backend.mapping().prefixes));
     Ok(())

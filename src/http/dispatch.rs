@@ -13,7 +13,7 @@ use crate::bridge::Bridge;
 use crate::discovery;
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
-use crate::query::{self, Answer, Parameters};
+use crate::query::{self, Answer, Parameters, QueryRequest};
 use crate::rdf::{Document, Format, Iri, Prefixes, read};
 use crate::route::{Route, Target};
 use crate::service::{Found, Service};
@@ -64,7 +64,7 @@ pub async fn dispatch(bridge: &Arc<Bridge>, head: &Parts, body: Body) -> Result<
             };
             if head.method == Method::POST {
                 if request::content_type(head).essence != FORM {
-                    return create(&Service::new(access), (project, *kind), head, body).await;
+                    return create(&Service::new(access), project, *kind, head, body).await;
                 }
                 parameters
                     .extend_with_form(&request::body(head, body).await?)
@@ -73,7 +73,7 @@ pub async fn dispatch(bridge: &Arc<Bridge>, head: &Parts, body: Body) -> Result<
             if parameters.wants_explanation() {
                 access.caller.record_calls();
             }
-            search(&Service::new(access), (project, *kind), head, &parameters).await
+            search(&Service::new(access), project, *kind, head, &parameters).await
         }
     }
 }
@@ -102,7 +102,8 @@ async fn get(service: &Service, target: &Target, head: &Parts, parameters: &Para
 
 async fn search(
     service: &Service,
-    (project, kind): (&Option<String>, Kind),
+    project: &Option<String>,
+    kind: Kind,
     head: &Parts,
     parameters: &Parameters,
 ) -> Result<Reply> {
@@ -111,8 +112,8 @@ async fn search(
         if parameters.wants_explanation() { Format::RdfXml } else { request::format(head, Format::FOR_QUERIES)? };
     let collection = service.collection(project, kind)?;
     let base = access.backend.site.iri(&Target::QueryBase(project.clone(), kind));
-    let uris = (&base, with_query(base.clone(), head));
-    Ok(match query::answer(access, (&*collection, kind), uris, parameters, format).await? {
+    let request = QueryRequest { kind, uri: with_query(base.clone(), head), base, parameters, format };
+    Ok(match request.answer(access, &*collection).await? {
         Answer::Members(document) => {
             Reply::Content(Representation::rdf(document, format, &access.backend.mapping().prefixes))
         }
@@ -122,12 +123,7 @@ async fn search(
     })
 }
 
-async fn create(
-    service: &Service,
-    (project, kind): (&Option<String>, Kind),
-    head: &Parts,
-    body: Body,
-) -> Result<Reply> {
+async fn create(service: &Service, project: &Option<String>, kind: Kind, head: &Parts, body: Body) -> Result<Reply> {
     let (Service::Builds(builds), Kind::Request) = (service, kind) else {
         return Err(Failure::UnsupportedMediaType(format!(
             "nothing can be created here; a POST is a query, sent as {FORM}"
@@ -142,15 +138,10 @@ async fn create(
     };
     // Before anything starts, so that a 406 never hides a running build.
     let format = request::format(head, Format::FOR_RESOURCES)?;
-    let (factory, prefixes) =
-        (backend.site.iri(&Target::QueryBase(project.clone(), kind)), &backend.mapping().prefixes);
-    let graph = read::graph(
-        &request::body(head, body).await?,
-        (sent_as, content_type.parameter("charset")),
-        &factory,
-        prefixes,
-    )
-    .map_err(|why| Failure::Invalid(format!("the body cannot be read as {}: {why}", sent_as.media_type())))?;
+    let factory = backend.site.iri(&Target::QueryBase(project.clone(), kind));
+    let (bytes, prefixes) = (request::body(head, body).await?, &backend.mapping().prefixes);
+    let graph = read::graph(&bytes, sent_as, content_type.parameter("charset"), &factory, prefixes)
+        .map_err(|why| Failure::Invalid(format!("the body cannot be read as {}: {why}", sent_as.media_type())))?;
     let (created, warnings) = builds.submit(project, &graph).await?;
     let location = created.id.clone().unwrap_or(factory);
     Ok(Reply::Created {

@@ -12,7 +12,7 @@ use crate::rdf::Format;
 
 pub const CORE_VERSION: HeaderName = HeaderName::from_static("oslc-core-version");
 pub const FORM: &str = "application/x-www-form-urlencoded";
-const MAX_BODY_BYTES: usize = 4 << 20;
+const MAX_BODY_BYTES: usize = 1 << 20;
 
 /// All lines of a header, as one list.
 pub fn header(head: &Parts, name: HeaderName) -> String {

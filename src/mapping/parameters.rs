@@ -43,7 +43,7 @@ pub struct Definition {
     pub is_required: bool,
     pub choices: Vec<String>,
     description: Option<String>,
-    default: Option<String>,
+    pub default: Option<String>,
 }
 
 /// A parameter of a request or run. The store keeps this as JSON.
@@ -66,7 +66,7 @@ impl Definition {
             .with(oslc::OCCURS, if self.is_required { oslc::EXACTLY_ONE } else { oslc::ZERO_OR_ONE })
             .with(oslc::VALUE_TYPE, datatype.iri())
             .with_all(oslc::ALLOWED_VALUE, self.choices.iter().filter_map(literal))
-            .with_some(oslc::DEFAULT_VALUE, self.default.as_ref().and_then(literal))
+            .with_some(oslc::DEFAULT_VALUE, self.default.as_ref().filter(|text| !text.is_empty()).and_then(literal))
     }
 }
 
@@ -115,15 +115,15 @@ impl DefinitionRules {
         let define = |(name, json): (String, &Json)| {
             let record = Record::from(json.clone());
             let parameter_type = self.parameter_type.decide(&record).unwrap_or(ParameterType::String);
-            let text = |path: &Option<JsonPath>| path.as_ref()?.text(json);
+            let default = paths.default.as_ref().and_then(|path| text_or_empty(path.first(json)?));
             let choices = paths.choices.iter().flat_map(|path| path.all(json));
             Definition {
                 name,
                 parameter_type,
                 is_required: self.is_required.decide(&record).unwrap_or(false),
                 choices: choices.filter_map(text_or_empty).collect(),
-                description: text(&paths.description),
-                default: text(&paths.default).filter(|_| parameter_type != ParameterType::Secret),
+                description: paths.description.as_ref().and_then(|path| path.text(json)),
+                default: default.filter(|_| parameter_type != ParameterType::Secret),
             }
         };
         named(&paths.each, &paths.name, plan).map(define).collect()

@@ -84,7 +84,9 @@ impl PushdownFile {
         let is_verbatim = matches!(property.value_type, String | Xhtml | Integer)
             && matches!(property.format, None | Some(NativeFormat::Text));
         let (by_values, by_range) = (self.filter == Some(FilterName::Values), self.filter == Some(FilterName::Range));
+        let is_day_of_a_time = property.value_type == Date && property.format.is_some();
         let refusals = [
+            (by_range && is_day_of_a_time, "the tool compares times here, not days; make it `type: datetime`"),
             (kind != Kind::ChangeRequest, "build servers take no filters on mapped properties; remove `query`"),
             (self.filter.is_some() && self.lookup.is_some(), "has both `filter` and `lookup`; keep one"),
             (self.filter.is_none() && self.lookup.is_none() && !self.sort, "add `filter`, `lookup` or `sort`"),

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::cursor::Cursor;
-use super::engine::{self, Outcome};
+use super::engine;
+use super::outcome::Outcome;
 use super::parameters::Paging;
 use super::select::select;
 use super::syntax::{Name, Pick};
@@ -22,43 +23,48 @@ pub enum Answer {
     Explanation(String),
 }
 
-/// `request` is the URI that was asked for, and `base` the query base in it.
-pub async fn answer(
-    access: &Access,
-    (collection, kind): (&dyn Collection, Kind),
-    (base, request): (&Iri, Iri),
-    parameters: &Parameters,
-    format: Format,
-) -> Result<Answer> {
-    let mapping = access.backend.mapping();
-    let fields = fields(mapping, kind);
-    let query = parameters.query(base, &mapping.prefixes, &fields).map_err(Failure::Invalid)?;
-    let can_match = query.terms.iter().all(|term| fields.iter().any(|field| term.name.covers(&field.predicate)));
-    let mut outcome = engine::run(access, collection, &query, can_match).await?;
+pub struct QueryRequest<'a> {
+    pub kind: Kind,
+    /// As it was asked for, parameters included.
+    pub uri: Iri,
+    pub base: Iri,
+    pub parameters: &'a Parameters,
+    pub format: Format,
+}
 
-    let is_over_cap = outcome.has_more && !matches!(query.paging, Paging::Pages(_));
-    if is_over_cap && !parameters.wants_explanation() {
-        let cap = access.bridge.limits.max_members;
-        return match query.paging {
-            Paging::Declined => Err(Failure::Invalid(format!(
-                "the query has more members than the limit of {cap} for one answer (`query.max_members`); \
+impl QueryRequest<'_> {
+    pub async fn answer(self, access: &Access, collection: &dyn Collection) -> Result<Answer> {
+        let Self { kind, uri, ref base, parameters, format } = self;
+        let mapping = access.backend.mapping();
+        let fields = fields(mapping, kind);
+        let query = parameters.query(base, &mapping.prefixes, &fields).map_err(Failure::Invalid)?;
+        let can_match = query.terms.iter().all(|term| fields.iter().any(|field| term.name.covers(&field.predicate)));
+        let mut outcome = engine::run(access, collection, &query, can_match).await?;
+
+        let is_over_cap = outcome.has_more && !matches!(query.paging, Paging::Pages(_));
+        if is_over_cap && !parameters.wants_explanation() {
+            let cap = access.bridge.limits.max_members;
+            return match query.paging {
+                Paging::Declined => Err(Failure::Invalid(format!(
+                    "the query has more members than the limit of {cap} for one answer (`query.max_members`); \
                  ask for oslc.paging=true, or narrow it"
-            ))),
-            _ => Ok(Answer::Paged(parameters.paged_url(base, None))),
-        };
+                ))),
+                _ => Ok(Answer::Paged(parameters.paged_url(base, None))),
+            };
+        }
+        let next_page = next_cursor(&query, &outcome).map(|cursor| parameters.paged_url(base, Some(&cursor)));
+        let members = describe_members(access, &query, &mut outcome, format).await?;
+        if parameters.wants_explanation() {
+            return Ok(Answer::Explanation(explain(access, &query, &outcome, members.len())));
+        }
+        let response_info = Resource::named(uri)
+            .of_type(oslc::RESPONSE_INFO_CLASS)
+            .with(dcterms::TITLE, Value::rich(&format!("{}s", kind.title())))
+            .with_some(oslc::TOTAL_COUNT, outcome.total)
+            .with_some(oslc::NEXT_PAGE, next_page);
+        let container = Resource::named(base.clone()).with_all(rdfs::MEMBER, members);
+        Ok(Answer::Members(Document::Query { container, response_info }))
     }
-    let next_page = next_cursor(&query, &outcome).map(|cursor| parameters.paged_url(base, Some(&cursor)));
-    let members = describe_members(access, &query, &mut outcome, format).await?;
-    if parameters.wants_explanation() {
-        return Ok(Answer::Explanation(explain(access, &query, &outcome, members.len())));
-    }
-    let response_info = Resource::named(request)
-        .of_type(oslc::RESPONSE_INFO_CLASS)
-        .with(dcterms::TITLE, Value::rich(&format!("{}s", kind.title())))
-        .with_some(oslc::TOTAL_COUNT, outcome.total)
-        .with_some(oslc::NEXT_PAGE, next_page);
-    let container = Resource::named(base.clone()).with_all(rdfs::MEMBER, members);
-    Ok(Answer::Members(Document::Query { container, response_info }))
 }
 
 fn served_before(query: &Query) -> u32 {
@@ -68,7 +74,9 @@ fn served_before(query: &Query) -> u32 {
 fn next_cursor(query: &Query, outcome: &Outcome) -> Option<Cursor> {
     let (key, last) = outcome.members.last_key_value().filter(|_| outcome.has_more)?;
     let served = served_before(query).saturating_add(outcome.members.len().try_into().unwrap_or(u32::MAX));
-    Some(Cursor { key: key.clone(), offset: last.offset.try_into().unwrap_or(u32::MAX), served, query: query.hash })
+    // An offset in a list of another order would say nothing.
+    let offset = if outcome.was_streamed { last.offset.try_into().unwrap_or(u32::MAX) } else { 0 };
+    Some(Cursor { key: key.clone(), offset, served, query: query.hash })
 }
 
 async fn describe_members(access: &Access, query: &Query, outcome: &mut Outcome, format: Format) -> Result<Vec<Value>> {
@@ -122,7 +130,7 @@ fn explain(access: &Access, query: &Query, outcome: &Outcome, members: usize) ->
         (false, _) => "sorted in the bridge; every candidate is read",
     };
     let calls = access.caller.recorded_calls();
-    _ = writeln!(text, "order: {order}\nrecords read: {}\nmembers: {members}", outcome.read);
+    _ = writeln!(text, "order: {order}\nrecords read: {}\nmembers: {members}", outcome.records_read);
     _ = writeln!(text, "calls to the tool: {}", calls.len());
     calls.iter().for_each(|call| _ = writeln!(text, "  {call}"));
     text

@@ -10,6 +10,9 @@ use crate::text::head;
 /// Sort keys travel in the link to the next page, so text counts only this far.
 const SORTED_CHARACTERS: usize = 500;
 
+/// Reading a value costs about as much as comparing it this often.
+const VALUE_COST: u64 = 10;
+
 /// What `oslc.searchTerms` looks at, and how many points of 100 a term earns there.
 const SEARCHED: [(Iri, u64); 5] = [
     (dcterms::IDENTIFIER, 100),
@@ -27,7 +30,12 @@ impl Term {
 
     pub(super) fn accepts<'a>(&self, value: &'a Value, view: &mut View<'a>) -> bool {
         match &self.test {
-            Test::Compare(operator, operands) => operands.iter().any(|operand| operator.holds(operand.compare(value))),
+            Test::Compare(_, operands) if !view.spend(VALUE_COST + operands.len() as u64) => false,
+            Test::Compare(operator, operands) => {
+                let value = value.into();
+                operands.iter().any(|operand| operator.holds(operand.compare(&value)))
+            }
+            Test::Nested(_) if !view.spend(VALUE_COST) => false,
             Test::Nested(terms) => {
                 view.follow(value).is_some_and(|nested| terms.iter().all(|term| term.holds(nested, view)))
             }

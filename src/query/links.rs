@@ -11,22 +11,39 @@ use crate::service::{Found, Service, gather};
 /// Beyond this many, what was loaded for earlier batches is let go.
 const REMEMBERED: usize = 2000;
 
+/// Wildcards in wildcards multiply, so a query may compare this often for each record that it may read.
+const COMPARISONS_PER_RECORD: u64 = 500;
+
 pub struct Links<'a> {
     access: &'a Access,
     /// `None` for what is not the bridge's own, or not there.
     loaded: HashMap<Iri, Option<Resource>>,
     /// How many resources have been read, in all.
     pub read: u64,
+    comparisons_left: u64,
 }
 
 /// The links that are loaded so far. It notes the ones that were asked for in vain.
-#[derive(Default)]
 pub struct View<'a> {
     loaded: Option<&'a HashMap<Iri, Option<Resource>>>,
     wanted: HashSet<Iri>,
+    comparisons_left: u64,
+}
+
+/// Follows no link, and has no limit.
+impl Default for View<'_> {
+    fn default() -> Self {
+        Self { loaded: None, wanted: HashSet::new(), comparisons_left: u64::MAX }
+    }
 }
 
 impl<'a> View<'a> {
+    /// False once the limit is reached. The outcome is then not used.
+    pub fn spend(&mut self, comparisons: u64) -> bool {
+        self.comparisons_left = self.comparisons_left.saturating_sub(comparisons);
+        self.comparisons_left > 0
+    }
+
     pub fn follow(&mut self, value: &'a Value) -> Option<&'a Resource> {
         match value {
             Value::Inline(resource) => Some(resource),
@@ -41,7 +58,8 @@ impl<'a> View<'a> {
 
 impl<'a> Links<'a> {
     pub fn new(access: &'a Access) -> Self {
-        Self { access, loaded: HashMap::new(), read: 0 }
+        let comparisons_left = u64::from(access.bridge.limits.max_scanned.get()) * COMPARISONS_PER_RECORD;
+        Self { access, loaded: HashMap::new(), read: 0, comparisons_left }
     }
 
     /// Repeats `compute` until all the links that it follows are loaded: once for each level of
@@ -56,8 +74,16 @@ impl<'a> Links<'a> {
         }
         loop {
             let wanted = {
-                let mut view = View { loaded: Some(&self.loaded), wanted: HashSet::new() };
+                let mut view = View {
+                    loaded: Some(&self.loaded),
+                    wanted: HashSet::new(),
+                    comparisons_left: self.comparisons_left,
+                };
                 let outcome = compute(input, &mut view);
+                self.comparisons_left = view.comparisons_left;
+                if self.comparisons_left == 0 {
+                    return Err(too_much_work());
+                }
                 if view.wanted.is_empty() {
                     return Ok(outcome);
                 }
@@ -68,6 +94,13 @@ impl<'a> Links<'a> {
             self.loaded.extend(wanted.into_iter().zip(found));
         }
     }
+}
+
+fn too_much_work() -> Failure {
+    Failure::Invalid(format!(
+        "the query compares values more often than the limit of {COMPARISONS_PER_RECORD} times `query.max_scanned`; \
+         name properties in place of `*`, or list fewer values"
+    ))
 }
 
 async fn load(access: &Access, iri: &Iri) -> Result<Option<Resource>> {

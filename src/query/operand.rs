@@ -1,5 +1,6 @@
 //! The right-hand side of a comparison.
 
+use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use super::key::{Scalar, instant, number};
@@ -74,21 +75,36 @@ impl Operand {
         self.link.as_ref().and_then(|iri| iri.as_str().strip_prefix(oslc_cm::NAMESPACE)) == Some("Open-state")
     }
 
-    /// How `value` stands to the operand.
-    pub fn compare(&self, value: &Value) -> Option<Ordering> {
-        if let Some(iri) = value.iri() {
-            let is_open = self.is_open_state() && iri.as_str().contains("/values/oslc_cm/state/");
-            return Some(if is_open { Ordering::Equal } else { iri.as_str().cmp(self.link.as_ref()?.as_str()) });
-        }
-        Some(match Scalar::of(value)? {
-            Scalar::Boolean(flag) => flag.cmp(&self.boolean?),
-            Scalar::Number(own) => own.cmp(&self.number?),
-            Scalar::Instant(own) => own.cmp(&self.instant?),
-            Scalar::Text(own) => match &self.text {
+    /// How a value stands to the operand. `None` if the two cannot be compared.
+    pub fn compare(&self, value: &Comparand) -> Option<Ordering> {
+        Some(match value {
+            Comparand::Blank => return None,
+            Comparand::Link(iri) if self.is_open_state() && iri.contains("/values/oslc_cm/state/") => Ordering::Equal,
+            Comparand::Link(iri) => (*iri).cmp(self.link.as_ref()?.as_str()),
+            Comparand::Literal(Scalar::Boolean(flag), _) => flag.cmp(&self.boolean?),
+            Comparand::Literal(Scalar::Number(own), _) => own.cmp(&self.number?),
+            Comparand::Literal(Scalar::Instant(own), _) => own.cmp(&self.instant?),
+            Comparand::Literal(Scalar::Text(own), as_number) => match &self.text {
                 Some(text) => own.cmp(text),
                 // `dcterms:identifier>100` means the number, although identifiers are strings.
-                None => number(&own)?.cmp(&self.number?),
+                None => as_number.get_or_init(|| number(own)).as_ref()?.cmp(&self.number?),
             },
         })
+    }
+}
+
+/// A resource's value, read once for all the operands that it meets.
+pub enum Comparand<'a> {
+    Blank,
+    Link(&'a str),
+    Literal(Scalar, OnceCell<Option<i128>>),
+}
+
+impl<'a> From<&'a Value> for Comparand<'a> {
+    fn from(value: &'a Value) -> Self {
+        match value.iri() {
+            Some(iri) => Self::Link(iri.as_str()),
+            None => Scalar::of(value).map_or(Self::Blank, |scalar| Self::Literal(scalar, OnceCell::new())),
+        }
     }
 }

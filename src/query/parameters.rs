@@ -67,9 +67,14 @@ impl Parameters {
     pub fn extend_with_form(&mut self, body: &[u8]) -> Parsed<()> {
         let before = self.0.len();
         self.extend(body.trim_ascii());
-        match self.0[before..].iter().all(|(name, _)| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte))) {
+        match self.0[before..]
+            .iter()
+            .all(|(name, _)| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte)))
+        {
             true => Ok(()),
-            false => Err("the body is labelled as a form, but is no query; to create a resource, set Content-Type to its RDF format".into()),
+            false => Err("the body is labelled as a form, but is no query; \
+                 to create a resource, set Content-Type to its RDF format"
+                .into()),
         }
     }
 
@@ -98,9 +103,7 @@ impl Parameters {
         }
         let identity = format!("{base} {:?}", [self.one(WHERE)?, self.one(ORDER_BY)?, self.one(SEARCH_TERMS)?]);
         let hash = xxh3_64(identity.as_bytes()) as u32;
-        let stray = || {
-            format!("this `{CURSOR}` is not from this query; follow oslc:nextPage unchanged, or start again without it")
-        };
+        let stray = || format!("this `{CURSOR}` is not from this query; follow oslc:nextPage unchanged");
         let cursor =
             self.one(CURSOR)?.map(|text| Cursor::decode(text).filter(|cursor| cursor.query == hash).ok_or_else(stray));
         let cursor = cursor.transpose()?;

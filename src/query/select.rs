@@ -29,7 +29,8 @@ pub(super) async fn select(access: &Access, resources: Vec<Resource>, picks: &[P
     });
     selected.await?.ok_or_else(|| {
         Failure::Invalid(format!(
-            "the selection nests more than {limit} values (`query.max_scanned`); name the nested properties, or ask for smaller pages"
+            "the selection nests more than {limit} values (`query.max_scanned`); \
+             name the nested properties, or ask for smaller pages"
         ))
     })
 }

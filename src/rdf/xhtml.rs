@@ -25,11 +25,11 @@ impl Xhtml {
                 '&' => markup.push_str("&amp;"),
                 '<' => markup.push_str("&lt;"),
                 '>' => markup.push_str("&gt;"),
-                '\n' => markup.extend(["<br", NAMESPACE, "/>\n"]),
+                '\n' => markup.push_str("<br/>\n"),
                 other => markup.push(other),
             }
         }
-        Self(markup)
+        Self(if markup.contains('\n') { format!("<span{NAMESPACE}>{markup}</span>") } else { markup })
     }
 
     pub fn from_html(html: &str) -> Self {
@@ -121,7 +121,7 @@ mod tests {
     fn text_stays_text() {
         let markup = Xhtml::from_text("a & <b>\r\nc");
         assert_eq!(text_of(&markup.clone().into_string()), "a & <b>\nc");
-        assert_eq!(plain(markup), "a &amp; &lt;b&gt;<br NS/>\nc");
+        assert_eq!(plain(markup), "<span NS>a &amp; &lt;b&gt;<br/>\nc</span>");
     }
 
     #[test]

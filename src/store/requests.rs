@@ -1,5 +1,7 @@
 //! Automation requests. The JSON of these types is part of the store's format.
 
+use std::ops::RangeInclusive;
+
 use oslc_bridge_adapter::{Run, Submission};
 use serde::{Deserialize, Serialize};
 use sqlx::Row;
@@ -15,6 +17,8 @@ pub struct StoredRequest {
     pub plan: String,
     pub created: i64,
     pub modified: i64,
+    /// The sequence of the plan's last run before this request.
+    pub last_run: u64,
     pub content: Content,
     pub progress: Progress,
 }
@@ -24,6 +28,8 @@ pub struct Content {
     pub title: Xhtml,
     pub description: Option<Xhtml>,
     pub parameters: Vec<Parameter>,
+    /// What the plan gave as the values of the other parameters.
+    pub defaults: Vec<(String, String)>,
     /// The user name in which the tool was called.
     pub account: Option<String>,
 }
@@ -35,8 +41,10 @@ pub enum Progress {
     Sending,
     /// The trigger's answer was lost, so the tool may or may not have it.
     Unconfirmed,
+    /// `since` is by the tool's clock.
     Queued {
         ticket: String,
+        since: Option<i64>,
     },
     Started {
         ticket: String,
@@ -64,7 +72,7 @@ pub struct KeptRun {
 /// A request that may stand behind a run.
 pub struct Claim {
     pub request: String,
-    submission: Submission,
+    last_run: i64,
     ticket: String,
     run_id: Option<String>,
 }
@@ -72,8 +80,13 @@ pub struct Claim {
 impl StoredRequest {
     pub fn submission(&self) -> Submission {
         let given = self.content.parameters.iter().filter_map(|given| Some((given.name.clone(), given.value.clone()?)));
-        let account = self.content.account.clone();
-        Submission { plan: self.plan.clone(), sent_millis: self.created, account, parameters: given.collect() }
+        Submission {
+            plan: self.plan.clone(),
+            last_sequence: self.last_run,
+            queued_millis: if let Progress::Queued { since, .. } = self.progress { since } else { None },
+            account: self.content.account.clone(),
+            parameters: given.chain(self.content.defaults.iter().cloned()).collect(),
+        }
     }
 
     fn from_row(row: &SqliteRow) -> sqlx::Result<Self> {
@@ -83,6 +96,7 @@ impl StoredRequest {
             plan: row.try_get("plan")?,
             created: row.try_get("created")?,
             modified: row.try_get("modified")?,
+            last_run: row.try_get::<i64, _>("last_run")?.unsigned_abs(),
             content: serde_json::from_str(row.try_get("content")?).map_err(decode)?,
             progress: serde_json::from_str(row.try_get("progress")?).map_err(decode)?,
         })
@@ -115,37 +129,48 @@ impl Claim {
     pub fn covers(&self, run: &Run) -> bool {
         match &self.run_id {
             Some(id) => *id == run.id,
-            None => self.submission.led_to(&self.ticket, run),
+            None => run.ticket.as_ref() == Some(&self.ticket) && signed(run.sequence) > self.last_run,
         }
     }
 }
 
 impl Store {
     pub async fn insert(&self, backend: &str, request: &StoredRequest) -> sqlx::Result<()> {
-        let sql = "INSERT INTO requests (id, backend, plan, created, modified, content, progress, is_open) \
-                   VALUES ($1, $2, $3, $4, $4, $5, $6, 1)";
-        let query = sqlx::query(sql).bind(&request.id).bind(backend).bind(&request.plan).bind(request.created);
-        query.bind(json(&request.content)?).bind(json(&request.progress)?).execute(&self.pool).await.map(drop)
+        let sql = "INSERT INTO requests (id, backend, plan, created, modified, last_run, content, progress, is_open) \
+                   VALUES ($1, $2, $3, $4, $4, $5, $6, $7, 1)";
+        sqlx::query(sql)
+            .bind(&request.id)
+            .bind(backend)
+            .bind(&request.plan)
+            .bind(request.created)
+            .bind(signed(request.last_run))
+            .bind(json(&request.content)?)
+            .bind(json(&request.progress)?)
+            .execute(&self.pool)
+            .await
+            .map(drop)
     }
 
-    pub async fn advance(&self, request: &mut StoredRequest, progress: Progress, now: i64) -> sqlx::Result<()> {
-        let (ticket, run) = match &progress {
-            Progress::Queued { ticket } => (Some(ticket), None),
+    /// Saves the request's progress and its time.
+    pub async fn update(&self, request: &StoredRequest) -> sqlx::Result<()> {
+        let (ticket, run) = match &request.progress {
+            Progress::Queued { ticket, .. } => (Some(ticket), None),
             Progress::Started { ticket, run } => (Some(ticket), Some(run)),
             _ => (None, None),
         };
         let sql = "UPDATE requests SET modified = $2, progress = $3, is_open = $4, ticket = $5, \
                    run_id = $6, run_sequence = $7 WHERE id = $1";
-        let query =
-            sqlx::query(sql).bind(&request.id).bind(now).bind(json(&progress)?).bind(i64::from(progress.is_open()));
-        query
+        sqlx::query(sql)
+            .bind(&request.id)
+            .bind(request.modified)
+            .bind(json(&request.progress)?)
+            .bind(i64::from(request.progress.is_open()))
             .bind(ticket)
             .bind(run.map(|run| &run.id))
             .bind(run.map(|run| signed(run.sequence)))
             .execute(&self.pool)
-            .await?;
-        (request.progress, request.modified) = (progress, now);
-        Ok(())
+            .await
+            .map(drop)
     }
 
     pub async fn remove(&self, id: &str) -> sqlx::Result<()> {
@@ -181,14 +206,11 @@ impl Store {
     }
 
     /// The requests that may stand behind runs of the plan with these sequence numbers, oldest first.
-    pub async fn claims(&self, backend: &str, plan: &str, (least, most): (u64, u64)) -> sqlx::Result<Vec<Claim>> {
-        let sql = "SELECT id, created, ticket, run_id FROM requests WHERE backend = $1 AND plan = $2 \
+    pub async fn claims(&self, backend: &str, plan: &str, span: RangeInclusive<u64>) -> sqlx::Result<Vec<Claim>> {
+        let sql = "SELECT id, last_run, ticket, run_id FROM requests WHERE backend = $1 AND plan = $2 \
                    AND (run_sequence BETWEEN $3 AND $4 OR (run_sequence IS NULL AND ticket IS NOT NULL)) ORDER BY id";
-        let query = sqlx::query_as(sql).bind(backend).bind(plan).bind(signed(least)).bind(signed(most));
-        let claim = |(request, sent_millis, ticket, run_id)| {
-            let submission = Submission { plan: plan.into(), sent_millis, account: None, parameters: Vec::new() };
-            Claim { request, submission, ticket, run_id }
-        };
+        let query = sqlx::query_as(sql).bind(backend).bind(plan).bind(signed(*span.start())).bind(signed(*span.end()));
+        let claim = |(request, last_run, ticket, run_id)| Claim { request, last_run, ticket, run_id };
         Ok(query.fetch_all(&self.pool).await?.into_iter().map(claim).collect())
     }
 

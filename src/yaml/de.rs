@@ -58,6 +58,11 @@ impl de::Error for Error {
         Self::custom(format!("expected {expected}"))
     }
 
+    /// Only whole numbers have a range, and all of them count something.
+    fn invalid_value(_: de::Unexpected, _: &dyn de::Expected) -> Self {
+        Self::custom("expected a whole number from 1 to 4294967295")
+    }
+
     fn unknown_field(name: &str, known: &'static [&'static str]) -> Self {
         Self::custom(format!("unknown key; {}", suggest(name, known.iter().copied())))
     }

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use serde_json::Value;
+
 use crate::support::{Fault, JenkinsRig, request};
 
 const RUN_TIME: Duration = JenkinsRig::RUN_TIME;
@@ -45,7 +47,11 @@ async fn a_request_that_the_tool_dropped_ends_canceled() {
 
 #[tokio::test]
 async fn a_trigger_whose_answer_was_lost_is_found_and_not_sent_again() {
-    for (fault, is_queued) in [(Fault::LoseAnswer(502), false), (Fault::Delay(Duration::from_secs(60)), true)] {
+    for (fault, is_queued) in [
+        (Fault::LoseAnswer(502), false),
+        (Fault::LoseAnswer(503), false),
+        (Fault::Delay(Duration::from_secs(60)), true),
+    ] {
         let rig = JenkinsRig::with(&format!("{}, timeout: 2s", JenkinsRig::TOKEN)).await;
         rig.jenkins.controller().add_build("team/app", RUN_TIME * 2);
         rig.change("team/app", |job| job.lacks_agent = is_queued);
@@ -98,10 +104,7 @@ async fn an_outage_or_a_hidden_job_is_not_taken_for_a_deleted_run() {
     rig.bridge.await_state(&result, "oslc_auto:inProgress").await;
     for status in [503, 404] {
         rig.tap.inject("GET", Fault::Answer(status, "<html>"));
-        rig.tap.take();
-        while rig.tap.count("/job/plain/1/") < 2 {
-            tokio::time::sleep(Duration::from_millis(50)).await;
-        }
+        rig.tap.await_calls("/job/plain/1/", 2).await;
     }
     rig.tap.heal();
     rig.advance(RUN_TIME);
@@ -119,4 +122,79 @@ async fn a_run_that_was_deleted_unseen_says_so() {
     rig.change("plain", |job| job.builds.clear());
     let lost = rig.bridge.await_state(&result, "oslc_auto:complete").await;
     assert!(lost.one(&result, "dcterms:description").contains("outcome is unknown"));
+}
+
+#[tokio::test]
+async fn a_lost_trigger_does_not_take_a_build_with_other_values_or_an_earlier_one() {
+    let rig = JenkinsRig::start().await;
+    rig.jenkins.controller().add_build("team/app", Duration::ZERO).unwrap().users = vec!["bridge".into()];
+    rig.tap.inject("POST", Fault::Answer(502, ""));
+    let result = rig.run("team:app", &[]).await;
+    rig.change("team/app", |job| job.parameters[0].default = "bench".into());
+    rig.jenkins.controller().add_build("team/app", Duration::ZERO).unwrap().users = vec!["bridge".into()];
+    rig.tap.await_calls("GET /queue/api", 2).await;
+    assert_eq!(rig.bridge.graph(&result).await.one(&result, "oslc_auto:state"), "oslc_auto:new");
+}
+
+#[tokio::test]
+async fn the_tools_clock_does_not_matter() {
+    let rig = JenkinsRig::start().await;
+    rig.advance(Duration::from_secs(86_400));
+    rig.change("plain", |job| job.lacks_agent = true);
+    let result = rig.run("plain", &[]).await;
+    rig.tap.await_calls("/queue/item/", 2).await;
+    assert_eq!(rig.tap.count("allBuilds"), 0, "the waiting item was not believed");
+    rig.change("plain", |job| job.lacks_agent = false);
+    rig.advance(RUN_TIME + QUEUE_MEMORY);
+    assert_eq!(rig.bridge.await_state(&result, "oslc_auto:complete").await.one(&result, "jenkins:number"), "1");
+}
+
+#[tokio::test]
+async fn a_queue_id_that_was_given_out_again_is_not_followed() {
+    let edits: [fn(&mut Value); 2] = [
+        |item| item["task"]["url"] = "https://x/job/other/".into(),
+        |item| item["inQueueSince"] = (1_i64 << 50).into(),
+    ];
+    for edit in edits {
+        let rig = JenkinsRig::start().await;
+        rig.change("plain", |job| job.lacks_agent = true);
+        let result = rig.run("plain", &[]).await;
+        rig.tap.await_calls("/queue/item/", 2).await;
+        rig.tap.inject("/queue/item/", Fault::Edit(edit));
+        let canceled = rig.bridge.await_state(&result, "oslc_auto:canceled").await;
+        assert!(canceled.one(&result, "dcterms:description").contains("no run has come of it"));
+    }
+}
+
+#[tokio::test]
+async fn one_not_found_does_not_end_a_request() {
+    let rig = JenkinsRig::start().await;
+    rig.change("plain", |job| job.lacks_agent = true);
+    let result = rig.run("plain", &[]).await;
+    for (call, state) in [("/queue/item/", "oslc_auto:inProgress"), ("/job/plain/1/", "oslc_auto:complete")] {
+        rig.tap.inject(call, Fault::Answer(404, ""));
+        rig.tap.await_calls(call, 2).await;
+        rig.tap.heal();
+        rig.advance(RUN_TIME);
+        rig.change("plain", |job| job.lacks_agent = false);
+        rig.bridge.await_state(&result, state).await;
+    }
+    assert_eq!(rig.bridge.graph(&result).await.one(&result, "oslc_auto:verdict"), "oslc_auto:passed");
+}
+
+#[tokio::test]
+async fn a_store_that_is_locked_after_the_trigger_does_not_fail_the_request() {
+    use sqlx::Connection;
+    let rig = JenkinsRig::start().await;
+    rig.tap.inject("POST", Fault::Delay(Duration::from_secs(1)));
+    let url = format!("sqlite://{}", rig.bridge.folder.path("bridge.db").display());
+    let mut store = sqlx::SqliteConnection::connect(&url).await.unwrap();
+    let lock = async {
+        rig.tap.await_calls("POST", 1).await;
+        sqlx::query("BEGIN IMMEDIATE").execute(&mut store).await.unwrap();
+    };
+    let body = request("/oslc/ci/plans/plain", &[]);
+    let ((), reply) = tokio::join!(lock, rig.bridge.post("/oslc/ci/requests", &body));
+    store.close().await.unwrap();
+    rig.bridge.await_state(&reply.created(), "oslc_auto:inProgress").await;
 }

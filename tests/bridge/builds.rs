@@ -13,8 +13,10 @@ async fn a_request_moves_through_the_queue_to_its_verdict() {
     let rig = JenkinsRig::start().await;
     rig.change("team/app", |job| (job.lacks_agent, job.is_pipeline) = (true, false));
     rig.change("team/app", |job| job.outcome = |_| "FAILURE");
-    let body =
-        request("/oslc/ci/plans/team:app", &[("TARGET", "'bench'"), ("STRICT", "'TRUE'"), ("NOTE", "'a&b=c é'")]);
+    let body = request(
+        "/oslc/ci/plans/team:app",
+        &[("TARGET", "'bench'"), ("STRICT", "'TRUE'"), ("NOTE", "'a&amp;b=c é'^^rdf:XMLLiteral")],
+    );
     let reply = rig.bridge.post("/oslc/ci/requests", &body).await;
     let (request, created) = (reply.created(), reply.graph());
     assert_eq!(created.of_type("oslc_auto:AutomationRequest"), [request.as_str()]);
@@ -32,17 +34,14 @@ async fn a_request_moves_through_the_queue_to_its_verdict() {
 
     // By now Jenkins says SUCCESS and `building: false`, but the build is still in progress.
     rig.advance(RUN_TIME * 8 / 10);
-    rig.tap.take();
-    while rig.tap.count("/job/app/1/") < 2 {
-        tokio::time::sleep(Duration::from_millis(50)).await;
-    }
+    rig.tap.await_calls("/job/app/1/", 2).await;
     assert_eq!(rig.bridge.graph(&result).await.one(&result, "oslc_auto:verdict"), "oslc_auto:unavailable");
 
     rig.advance(RUN_TIME);
     let finished = rig.bridge.await_state(&result, "oslc_auto:complete").await;
     assert_eq!(finished.one(&result, "oslc_auto:verdict"), "oslc_auto:failed");
     assert_eq!(finished.one(&result, "oslc_auto:producedByAutomationRequest"), request);
-    assert_eq!(finished.inputs(&result), ["TARGET=bench", "NOTE=a&b=c é", "STRICT=true"]);
+    assert_eq!(finished.inputs(&result), ["TARGET=bench", "NOTE=a&b=c é", "STRICT=true", "KEY"]);
     assert_eq!(rig.bridge.graph(&request).await.one(&request, "oslc_auto:state"), "oslc_auto:complete");
     assert_eq!(rig.starts("team/app"), 1);
 }
@@ -90,7 +89,7 @@ async fn merged_requests_share_a_run_and_keep_their_own_results() {
 async fn bad_parameters_start_nothing() {
     let rig = JenkinsRig::start().await;
     for (inputs, words) in [
-        (&[("TARGET", "'moon'")][..], "`TARGET` must be one of: sim, bench"),
+        (&[("TARGET", "'moon'")][..], r#"`TARGET` must be one of: ["sim","bench"]"#),
         (&[("STRICT", "'yes'")], "`STRICT` must be true or false"),
         (&[("STRICT", "1")], "`STRICT` must be true or false"),
         (&[("NOTE", "[]")], "`NOTE` must be text"),
@@ -99,7 +98,7 @@ async fn bad_parameters_start_nothing() {
         (&[("NOTE", "'a', 'b'")], "rdf:value has several values"),
         (&[("IMAGE", "'x'")], "cannot be set through OSLC"),
         (&[("target", "'sim'")], "did you mean `TARGET`? it defines: TARGET, NOTE, STRICT, KEY"),
-        (&[("TARGET", "''"), ("STRICT", "'x'")], "sim, bench; the parameter `STRICT`"),
+        (&[("TARGET", "''"), ("STRICT", "'x'")], "]; the parameter `STRICT`"),
     ] {
         rig.bridge
             .post("/oslc/ci/requests", &request("/oslc/ci/plans/team:app", inputs))
@@ -149,7 +148,8 @@ async fn a_secret_reaches_the_tool_and_nothing_else() {
     let rig = JenkinsRig::start().await;
     let result = rig.run("team:app", &[("KEY", "'hunter2'")]).await;
     rig.advance(RUN_TIME);
-    assert_eq!(rig.bridge.await_state(&result, "oslc_auto:complete").await.inputs(&result), ["KEY"]);
+    let inputs = rig.bridge.await_state(&result, "oslc_auto:complete").await.inputs(&result);
+    assert_eq!(inputs, ["KEY", "TARGET=sim", "NOTE=none", "STRICT=false"]);
     assert_eq!(rig.change("team/app", |job| job.builds[0].value("KEY").clone()), "hunter2");
     for file in ["bridge.db", "bridge.db-wal", "log"] {
         let text = String::from_utf8_lossy(&std::fs::read(rig.bridge.folder.path(file)).unwrap()).into_owned();
@@ -182,7 +182,7 @@ async fn a_refused_trigger_leaves_no_request() {
     post().await.assert_error(403, "lacks a permission");
     for (answer, status, words) in [(302, 409, "vetoed"), (409, 409, "disabled"), (500, 502, "500"), (503, 503, "503")]
     {
-        rig.tap.inject("POST", Fault::Answer(answer, ""));
+        rig.tap.inject("POST", Fault::Answer(answer, "<title>Jenkins</title>"));
         post().await.assert_error(status, words);
     }
     rig.change("plain", |job| job.is_disabled = true);

@@ -104,6 +104,7 @@ change_request:
     acme:k: { from: $.k, format: html }
     acme:l: { template: "{{l}}", query: { field: l, filter: values } }
     oslc:serviceProvider: { from: $.m }
+    acme:n: { from: $.n, type: date, format: epoch_seconds, query: { field: n, filter: range } }
 plan: { properties: {} }
 "#;
     let at = |line, rest| format!("./acme.yaml:{line}:{rest}").replace("@", "change_request.properties.");
@@ -123,7 +124,8 @@ plan: { properties: {} }
         at(18, "26: @acme:k.format: this format needs `type: xhtml`"),
         at(19, "34: @acme:l.query: a template cannot be inverted"),
         at(20, "5: @oslc:serviceProvider: the bridge sets this property itself"),
-        at(21, "1: plan: this adapter serves Change Management only"),
+        at(21, "61: @acme:n.query: the tool compares times here"),
+        at(22, "1: plan: this adapter serves Change Management only"),
     ];
     assert_faults(&[("bridge.yaml", USES_ACME), ("acme.yaml", mapping)], &expected.each_ref().map(String::as_str))
         .await;

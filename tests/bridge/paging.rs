@@ -162,3 +162,18 @@ async fn a_tool_that_ignores_the_order_or_the_offset_cannot_falsify_an_answer() 
     rig.tap.inject("/issues.json", Fault::Replace("offset=", "ignored="));
     rig.bridge.get(BASE).await.assert_error(502, "same page");
 }
+
+#[tokio::test]
+async fn a_page_that_additions_have_pushed_one_page_on_is_no_fault() {
+    let rig = RedmineRig::with(150, "credentials: { token: alice-key }, projects: [demo]", "", "").await;
+    rig.bridge.graph(&with_query(BASE, &[("pageSize", "1")])).await;
+    rig.redmine.change(|issues| issues.extend((151..250).map(Issue::numbered)));
+    assert_eq!(rig.bridge.members(BASE, &[]).await.len(), 150);
+}
+
+#[tokio::test]
+async fn a_query_that_compares_too_much_is_refused() {
+    let rig = RedmineRig::with(100, RedmineRig::UNCACHED, "query: { max_scanned: 1000 }", "").await;
+    let condition = format!("*{{*{{* in [{}7]}}}}", "7,".repeat(4000));
+    rig.bridge.get(&with_query(BASE, &[("where", &condition)])).await.assert_error(400, "name properties in place of");
+}

@@ -173,3 +173,16 @@ async fn one_odd_job_or_build_does_not_take_a_list_down() {
     assert_eq!(page.all("*", "jenkins:number"), ["2", "1"]);
     assert!(page.one(&page.members()[0], "dcterms:title").starts_with("plain/2-"));
 }
+
+#[tokio::test]
+async fn a_job_that_may_only_be_discovered_is_hidden_like_any_other() {
+    let rig = JenkinsRig::start().await;
+    let result = rig.run("plain", &[]).await;
+    rig.tap.inject("/job/plain/", Fault::Answer(403, ""));
+    rig.tap.inject("GET /api/json?tree=name", Fault::Edit(|root| root["jobs"] = json!([])));
+    assert_eq!(rig.bridge.members("/oslc/ci/results", &[]).await.len(), 0);
+    rig.bridge.get(&result).await.assert_error(404, "no such automation result");
+
+    rig.tap.inject("GET", Fault::Answer(403, ""));
+    rig.bridge.get(&result).await.assert_error(502, "lacks a permission");
+}

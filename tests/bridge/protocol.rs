@@ -87,7 +87,11 @@ async fn bad_bodies_start_nothing() {
         expand("rdf:"),
         expand("oslc_auto:")
     );
-    let turtle = request(&plan, &[]);
+    let (turtle, title) = (request(&plan, &[]), expand("dcterms:title"));
+    let chain_of_terms = |length| {
+        let links: String = (0..length).map(|term| format!(r#""a{term}": "a{}:", "#, term + 1)).collect();
+        format!(r#"{{"@context": {{{links} "a{length}": "urn:x:"}}, "a0": 1}}"#)
+    };
     for (media_type, body, status, words) in [
         ("application/rdf+xml", xml.replace("</r:RDF>", ""), 400, "ends before"),
         ("application/rdf+xml", format!("<!DOCTYPE r:RDF []>{xml}"), 400, "DOCTYPE"),
@@ -98,7 +102,18 @@ async fn bad_bodies_start_nothing() {
         ("text/turtle", "<a> <b> <c> .".into(), 400, "no oslc_auto:AutomationRequest"),
         ("text/turtle", format!("{turtle}{turtle}"), 400, "several automation requests"),
         ("text/turtle; charset=klingon", turtle.clone(), 400, "klingon"),
-        ("text/turtle", " ".repeat((4 << 20) + 1), 413, "4 MiB"),
+        (
+            "text/turtle",
+            format!("PREFIX p: <urn:{}> p:a p:b {} 0.", "x".repeat(50_000), "1,".repeat(8000)),
+            400,
+            "8 MiB",
+        ),
+        ("text/turtle", turtle.replace("[] a", &format!("[] <{title}> '{}'; a", "x".repeat(40_000))), 400, "32 KiB"),
+        ("application/ld+json", format!("{}1{}", r#"{"urn:a":"#.repeat(126), "}".repeat(126)), 400, "no oslc_auto:"),
+        ("application/json", format!("{}1{}", r#"{"rdf:a":"#.repeat(126), "}".repeat(126)), 400, "no oslc_auto:"),
+        ("text/turtle", format!("<a> <b> {}", "[ <b> ".repeat(100_000)), 400, "cannot be read"),
+        ("application/ld+json", chain_of_terms(5000), 400, "256 terms"),
+        ("application/ld+json", chain_of_terms(255), 400, "no oslc_auto:AutomationRequest"),
         ("application/ld+json", r#"{"@context": "http://127.0.0.1:1/context", "a": 1}"#.into(), 400, "cannot be read"),
         ("application/json", r#"{"oslc_aut:executesAutomationPlan": 1}"#.into(), 400, "did you mean `oslc_auto`"),
         ("application/json", "[".repeat(1000), 400, "recursion limit"),
@@ -114,6 +129,11 @@ async fn bad_bodies_start_nothing() {
     rig.bridge.send(Method::POST, "/oslc/ci/requests", &headers, turtle).await.assert_error(406, "application/rdf+xml");
     assert_eq!(rig.starts("plain"), 0);
     rig.bridge.send(Method::POST, "/oslc/ci/requests", &[("content-type", "application/rdf+xml")], xml).await.created();
+}
+
+#[tokio::test]
+async fn a_body_over_the_limit_is_refused() {
+    Bridge::demo().post("/oslc/ci/requests", &" ".repeat((1 << 20) + 1)).await.assert_error(413, "1 MiB");
 }
 
 #[tokio::test]
@@ -167,4 +187,19 @@ async fn errors_come_in_the_format_asked_for() {
     let reply = bridge.get_with("/oslc/ci/change-requests", &[("accept", "application/json")]).await;
     assert_eq!(serde_json::from_str::<Value>(&reply.body).unwrap()["oslc:statusCode"], "404");
     bridge.get_with(PLAN, &[("accept", "application/atom+xml")]).await.assert_error(406, "text/turtle");
+}
+
+#[tokio::test]
+async fn a_json_key_without_a_prefix_and_a_parameter_without_a_value_are_warnings() {
+    let rig = JenkinsRig::start().await;
+    let body = json!({
+        "oslc_auto:executesAutomationPlan": { "rdf:resource": "plans/team:app" },
+        "oslc_auto:inputParameter": { "oslc:name": "NOTE", "rdf:value": null },
+        "remarks": "checked",
+    });
+    let headers = [("content-type", "application/json")];
+    let reply = rig.bridge.send(Method::POST, "/oslc/ci/requests", &headers, body.to_string()).await;
+    reply.created();
+    let warnings = format!("{:?}", reply.headers.get_all("warning").iter().collect::<Vec<_>>());
+    assert!(warnings.contains("remarks> was ignored") && warnings.contains("`NOTE` has no rdf:value"), "{warnings}");
 }

@@ -35,6 +35,7 @@ async fn conditions() {
         (r#"dcterms:created="2026-01-01T01:02:00+01:00"^^xsd:dateTime"#, "2"),
         (r#"dcterms:created>"2025-12-31T19:02:00.000-05:00""#, "4 3"),
         (r#"dcterms:created>="2026-01-01" and dcterms:created<"2026-01-01T00:02:00""#, "1"),
+        (r#"dcterms:created<"9999-12-31T23:59:59Z""#, "4 3 2 1"),
         ("oslc_cm:closed=true", "4"),
         (r#"oslc_cm:closed!="true"and oslc_cm:inprogress=false"#, "3 2"),
         ("oslc_cm:state=<http://open-services.net/ns/cm#Inprogress>", "1"),

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use crate::behaviour::{behaves, phrase, seeded};
@@ -128,17 +129,32 @@ async fn random_queries_are_exact() {
     assert!(behaves(&bridge, BASE, 50, random).await > 5);
 }
 
+#[tokio::test]
+#[ignore = "needs the real Redmine"]
+async fn the_issues_of_a_closed_project_keep_their_uris() {
+    let admin = async |method, path: &str, body| call_as("REDMINE_ADMIN_API_KEY", method, path, body).await;
+    let project = json!({ "project": { "name": "Done", "identifier": "done", "is_public": false } });
+    admin(Method::POST, "/projects.json", project).await;
+    let issue =
+        admin(Method::POST, "/issues.json", json!({ "issue": { "project_id": "done", "subject": "Old" } })).await;
+    admin(Method::PUT, "/projects/done/close.json", json!({})).await;
+    let bridge = serve(&format!("credentials: {{ token: '{}' }}", variable("REDMINE_ADMIN_API_KEY")));
+    let status = bridge.get(&format!("/oslc/bugs/change-requests/{}", issue["issue"]["id"])).await.status;
+    admin(Method::DELETE, "/projects/done.json", json!({})).await;
+    assert_eq!(status, 200);
+}
+
+/// Calls Redmine itself, with the key that the variable holds.
+async fn call_as(key: &str, method: Method, path: &str, body: Value) -> Value {
+    let request = client().request(method, variable("REDMINE_URL") + path).header("x-redmine-api-key", variable(key));
+    let response = request.header("content-type", "application/json").body(body.to_string()).send().await.unwrap();
+    serde_json::from_str(&response.error_for_status().unwrap().text().await.unwrap()).unwrap_or_default()
+}
+
 /// The other tests count the issues of `demo`, so the generated ones go elsewhere.
 async fn fill_the_secret_project(random: &mut fastrand::Rng) {
-    let client = client();
-    let call = async |method, path: &str, body: Value| {
-        let request = client
-            .request(method, variable("REDMINE_URL") + path)
-            .header("x-redmine-api-key", variable("REDMINE_API_KEY"));
-        let response = request.header("content-type", "application/json").body(body.to_string()).send().await.unwrap();
-        serde_json::from_str::<Value>(&response.error_for_status().unwrap().text().await.unwrap()).unwrap_or_default()
-    };
-    let existing = call(reqwest::Method::GET, "/projects/secret/issues.json?status_id=*", json!({})).await;
+    let call = async |method, path: &str, body| call_as("REDMINE_API_KEY", method, path, body).await;
+    let existing = call(Method::GET, "/projects/secret/issues.json?status_id=*", json!({})).await;
     for _ in existing["total_count"].as_u64().unwrap()..60 {
         let issue = json!({ "issue": {
             "project_id": "secret",
@@ -153,8 +169,8 @@ async fn fill_the_secret_project(random: &mut fastrand::Rng) {
                 { "id": 3, "value": random.choose_multiple(["Linux", "Windows", "macOS"], 2) },
             ],
         }});
-        let id = &call(reqwest::Method::POST, "/issues.json", issue).await["issue"]["id"];
+        let id = &call(Method::POST, "/issues.json", issue).await["issue"]["id"];
         let status = json!({ "issue": { "status_id": random.choice([1, 2, 6]) } });
-        call(reqwest::Method::PUT, &format!("/issues/{id}.json"), status).await;
+        call(Method::PUT, &format!("/issues/{id}.json"), status).await;
     }
 }

@@ -4,7 +4,7 @@
 use axum::http::{Method, StatusCode, Uri};
 use axum::response::IntoResponse;
 
-use crate::support::{Bridge, Folder, Graph, Tap, request};
+use crate::support::{Bridge, Fault, Folder, Graph, Tap, request};
 
 fn path(name: &str) -> String {
     let folder = std::env::var("JENKINS_RECORDINGS").expect("JENKINS_RECORDINGS is not set; see docs/testing.md");
@@ -20,7 +20,7 @@ async fn map(kind: &str, name: &str) -> (String, Graph) {
 }
 
 /// A server that answers each path with a recording, and each trigger with the queue item 143.
-async fn replay(routes: &'static [(&str, &str)]) -> Bridge {
+async fn replay(routes: &'static [(&str, &str)]) -> (Bridge, Tap) {
     let answer = async move |method: Method, uri: Uri| {
         let recording = routes.iter().find(|(path, _)| uri.path() == format!("{path}/api/json"));
         match recording {
@@ -32,7 +32,7 @@ async fn replay(routes: &'static [(&str, &str)]) -> Bridge {
         }
     };
     let tap = Tap::before(axum::Router::new().fallback(answer)).await;
-    Bridge::serve(&format!("backends: {{ ci: {{ mapping: jenkins, url: '{}' }} }}", tap.url), &[])
+    (Bridge::serve(&format!("backends: {{ ci: {{ mapping: jenkins, url: '{}' }} }}", tap.url), &[]), tap)
 }
 
 #[tokio::test]
@@ -108,25 +108,44 @@ async fn containers_give_their_jobs() {
         (&[("", "multibranch")], &["feature~252Fgithub-commands", "master"]),
     ];
     for (routes, plans) in cases {
-        assert_eq!(replay(routes).await.ids("/oslc/ci/plans", &[]).await, plans);
+        assert_eq!(replay(routes).await.0.ids("/oslc/ci/plans", &[]).await, plans);
     }
 }
 
 #[tokio::test]
 #[ignore = "needs the Jenkins recordings"]
 async fn queue_items_give_their_states() {
-    const JOB: (&str, &str) = ("/job/fish", "job-freestyle-queued");
-    let cases: [(&[_], _); 3] = [
-        (&[JOB, ("/queue/item/143", "queue-item-waiting")], "oslc_auto:queued"),
-        (&[JOB, ("/queue/item/143", "queue-item-blocked")], "oslc_auto:queued"),
-        (&[JOB, ("/queue/item/143", "queue-item-cancelled")], "oslc_auto:canceled"),
+    // Each item belongs to the job that its recording names.
+    const JOB: (&str, &str) = ("/job/test", "job-pipeline");
+    const ITEM: &str = "/queue/item/143";
+    let waiting = &[("/job/folder/job/pipeline", "job-pipeline"), (ITEM, "queue-item-waiting")];
+    let cases: [(&[_], _, _, _); 4] = [
+        (waiting, "folder:pipeline", ITEM, "oslc_auto:queued"),
+        (&[JOB, (ITEM, "queue-item-blocked")], "test", ITEM, "oslc_auto:queued"),
+        (&[JOB, (ITEM, "queue-item-cancelled")], "test", "", "oslc_auto:canceled"),
+        (
+            &[
+                JOB,
+                (ITEM, "queue-item-started"),
+                ("/job/test/14", "build-running"),
+                ("/job/test/32777", "build-running"),
+            ],
+            "test",
+            "/32777/",
+            "oslc_auto:inProgress",
+        ),
     ];
-    for (routes, state) in cases {
-        let bridge = replay(routes).await;
+    for (routes, plan, polled, state) in cases {
+        let (bridge, tap) = replay(routes).await;
+        // The recordings are of different servers, so what would tie them together is taken out.
+        tap.inject(
+            "GET /job/",
+            Fault::Edit(|json| json.as_object_mut().unwrap().retain(|key, _| key != "fullName" && key != "queueId")),
+        );
         let created =
-            bridge.post("/oslc/ci/requests", &request("/oslc/ci/plans/fish", &[("bear", "false")])).await.created();
-        // Long enough for the item to be read more than once.
-        tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+            bridge.post("/oslc/ci/requests", &request(&format!("/oslc/ci/plans/{plan}"), &[])).await.created();
+        tap.await_calls(polled, if polled.is_empty() { 0 } else { 2 }).await;
         bridge.await_state(&created, state).await;
+        assert_eq!(tap.count("allBuilds"), 0, "the item was not understood");
     }
 }

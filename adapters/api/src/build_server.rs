@@ -6,7 +6,15 @@ use crate::{Caller, Page, Record, Result};
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub id: String,
+    /// The [`Run::sequence`] of its last run: 0 if it has none, and `None` if the tool does not say.
+    pub last_sequence: Option<u64>,
     pub record: Record,
+}
+
+impl Plan {
+    pub fn may_have_runs(&self) -> bool {
+        self.last_sequence != Some(0)
+    }
 }
 
 /// One execution of a plan.
@@ -19,7 +27,6 @@ pub struct Run {
     pub sequence: u64,
     /// What the trigger of this run was answered with, where the tool tells.
     pub ticket: Option<String>,
-    pub started_millis: i64,
     pub is_finished: bool,
     pub record: Record,
 }
@@ -28,27 +35,24 @@ pub struct Run {
 #[derive(Clone, Debug)]
 pub struct Submission {
     pub plan: String,
-    pub sent_millis: i64,
+    /// Of the plan's last run before the trigger, or 0. It tells which runs came after, whatever
+    /// the tool's clock says.
+    pub last_sequence: u64,
+    /// The `since` of the first [`Whereabouts::Waiting`].
+    pub queued_millis: Option<i64>,
     /// The user name that it was sent in, if known.
     pub account: Option<String>,
-    /// Without secret ones.
+    /// The values that its run would have, defaults included and secrets not.
     pub parameters: Vec<(String, String)>,
-}
-
-impl Submission {
-    /// How far the tool's clock may differ from ours.
-    pub const CLOCK_SKEW_MILLIS: i64 = 5 * 60 * 1000;
-
-    /// Tickets can repeat after the tool has crashed, so the time has to fit as well.
-    pub fn led_to(&self, ticket: &str, run: &Run) -> bool {
-        run.ticket.as_deref() == Some(ticket) && run.started_millis >= self.sent_millis - Self::CLOCK_SKEW_MILLIS
-    }
 }
 
 /// What became of a trigger.
 #[derive(Clone, Debug)]
 pub enum Whereabouts {
-    Waiting,
+    /// `since` is by the tool's clock.
+    Waiting {
+        since: Option<i64>,
+    },
     Started(Run),
     Canceled,
     /// Neither the tool's queue nor its runs know the ticket.
@@ -79,9 +83,6 @@ pub trait BuildServer: Send + Sync {
     async fn possible_tickets(&self, caller: &Caller, submission: &Submission) -> Result<Vec<String>>;
 
     fn is_in_project(&self, plan: &str, project: &str) -> bool;
-
-    /// False only where the plan's own record shows that it has no runs.
-    fn may_have_runs(&self, plan: &Plan) -> bool;
 
     /// Recognises a record that was saved from the tool, without calling it.
     fn identify_plan(&self, record: Record) -> Option<Plan>;

@@ -136,7 +136,8 @@ impl Client {
 
     fn transport_error(&self, call: &str, error: &reqwest::Error) -> Error {
         if error.is_connect() || error.is_builder() {
-            let message = format!("no connection for {call}: {}", root_cause(error));
+            let check = if self.base.scheme() == "https" { ", that it speaks https, and its certificate" } else { "" };
+            let message = format!("no connection for {call}: {}; check the backend's `url`{check}", root_cause(error));
             return Error::new(ErrorKind::Unreachable, message);
         }
         let error = if error.is_timeout() {
@@ -225,8 +226,8 @@ impl Reply {
             429 | 503 => (ErrorKind::Busy { retry_after: retry_after.map(Duration::from_secs) }, ""),
             _ => (ErrorKind::Nonsense, ""),
         };
-        // A proxy that says 502 or 504 may have passed the call on before it gave up.
-        let may_have_acted = matches!(self.status(), 200..=299 | 502 | 504);
+        // A proxy that reports a failure may have passed the call on before it gave up.
+        let may_have_acted = matches!(self.status(), 200..=299 | 500..);
         Error::new(kind, format!("{} answered {}{advice}", self.call, self.status)).may_have_acted(may_have_acted)
     }
 }

@@ -47,7 +47,6 @@ pub(crate) fn to_run(job: &str, mut build: Value) -> Option<Run> {
         id: format!("{number}-{started_millis}"),
         sequence: number,
         ticket: build["queueId"].as_u64().map(|id| id.to_string()),
-        started_millis,
         // The result can be set while the build still runs, and then only worsens.
         is_finished: build["building"] != true && build["inProgress"] != true && build["result"].is_string(),
         record: build.into(),

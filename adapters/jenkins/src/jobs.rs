@@ -1,4 +1,4 @@
-use oslc_bridge_adapter::{Caller, Plan, Result};
+use oslc_bridge_adapter::{Caller, ErrorKind, Plan, Result};
 use serde_json::Value;
 
 use crate::names::job_path;
@@ -44,7 +44,13 @@ impl Jenkins {
 
     async fn item(&self, caller: &Caller, full_name: &str, levels: usize) -> Result<Option<Value>> {
         let Some(path) = job_path(full_name) else { return Ok(None) };
-        let item = self.read(caller, &path, &self.nested_tree(levels)).await?;
+        let item = match self.read(caller, &path, &self.nested_tree(levels)).await {
+            // With Job/Discover alone, a hidden job is 403. So is everything, without Overall/Read.
+            Err(error) if error.kind == ErrorKind::Forbidden => {
+                self.read_fixture(caller, "", "url").await.map(|_| None)?
+            }
+            outcome => outcome?,
+        };
         if item.as_ref().is_some_and(|item| !item["name"].is_string()) {
             return Err(not_jenkins(&path));
         }
@@ -75,5 +81,7 @@ pub(crate) fn to_plan(full_name: String, mut item: Value) -> Option<Plan> {
         return None;
     }
     fields.insert("url".into(), job_path(&full_name)?.into());
-    Some(Plan { id: full_name, record: item.into() })
+    let last_sequence =
+        fields.get("lastBuild").and_then(|last| if last.is_null() { Some(0) } else { last["number"].as_u64() });
+    Some(Plan { id: full_name, last_sequence, record: item.into() })
 }

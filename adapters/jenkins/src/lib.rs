@@ -99,10 +99,6 @@ impl BuildServer for Jenkins {
         plan.strip_prefix(project).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 
-    fn may_have_runs(&self, plan: &Plan) -> bool {
-        plan.record.json().get("lastBuild") != Some(&Value::Null)
-    }
-
     fn identify_plan(&self, record: Record) -> Option<Plan> {
         let json = record.json();
         let id = match json["fullName"].as_str() {

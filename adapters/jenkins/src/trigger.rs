@@ -62,8 +62,14 @@ fn ticket_in(reply: &Reply, plan: &Plan) -> Result<String> {
         (400, _) => conflict("its parameters have changed; read the plan again"),
         (404, _) => conflict("it has been deleted"),
         (409, _) => Err(unbuildable(plan)),
+        (500 | 503, _) if is_from_jenkins(reply) => Err(reply.error().may_have_acted(false)),
         _ => Err(reply.error()),
     }
+}
+
+/// Jenkins says 500 and 503 before it queues anything. A proxy says them after, too.
+fn is_from_jenkins(reply: &Reply) -> bool {
+    reply.header("x-jenkins").is_some() || reply.text().contains("Jenkins")
 }
 
 fn unbuildable(plan: &Plan) -> Error {

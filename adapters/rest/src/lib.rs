@@ -37,7 +37,8 @@ impl RestTracker {
         &self,
         caller: &Caller,
         endpoint: &Endpoint,
-        (variable, name): (&str, &str),
+        variable: &str,
+        name: &str,
         identify: impl FnOnce(Record) -> Option<T>,
     ) -> Result<Option<T>> {
         if matches!(name, "" | "." | "..") {
@@ -57,7 +58,8 @@ impl RestTracker {
     async fn page<T>(
         &self,
         caller: &Caller,
-        (endpoint, call): (&Endpoint, Call),
+        endpoint: &Endpoint,
+        call: Call,
         offset: u64,
         identify: impl Fn(Record) -> Option<T>,
     ) -> Result<Page<T>> {
@@ -97,8 +99,8 @@ impl Tracker for RestTracker {
         let endpoint = &self.api.projects.list;
         let (mut projects, mut offset) = (Vec::new(), 0);
         while offset < MAX_PROJECTS {
-            let call = (endpoint, endpoint.call(json!({}))?);
-            let page = self.page(caller, call, offset, |record| self.identify_project(record)).await?;
+            let call = endpoint.call(json!({}))?;
+            let page = self.page(caller, endpoint, call, offset, |record| self.identify_project(record)).await?;
             offset += page.slots.len() as u64;
             projects.extend(page.slots.into_iter().flatten());
             if page.is_last {
@@ -112,12 +114,12 @@ impl Tracker for RestTracker {
 
     async fn project(&self, caller: &Caller, key: &str) -> Result<Option<Project>> {
         let identify = |record| self.identify_project(record);
-        self.get(caller, &self.api.projects.get, ("key", key), identify).await
+        self.get(caller, &self.api.projects.get, "key", key, identify).await
     }
 
     async fn issue(&self, caller: &Caller, id: &str) -> Result<Option<Issue>> {
         let identify = |record| self.identify_issue(record);
-        let issue = self.get(caller, &self.api.issues.get, ("id", id), identify).await?;
+        let issue = self.get(caller, &self.api.issues.get, "id", id, identify).await?;
         // A tool may also find issue 7 as `07`, which would be a second URI for it.
         Ok(issue.filter(|issue| issue.id == id))
     }
@@ -131,7 +133,7 @@ impl Tracker for RestTracker {
         if let Some(sorting) = &api.sort {
             call = sorting.apply(call, &search.sort);
         }
-        self.page(caller, (&api.list, call), offset, |record| self.identify_issue(record)).await
+        self.page(caller, &api.list, call, offset, |record| self.identify_issue(record)).await
     }
 
     async fn lookup(&self, caller: &Caller, table: &str) -> Result<Vec<Row>> {

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use oslc_bridge_adapter::{Condition, Record, Row, Search, Sort, Test, Tracker};
+use oslc_bridge_adapter::{Condition, Record, Row, Sort, Test, Tracker};
 
 use super::links::View;
 use super::syntax::{self, Name};
@@ -28,8 +28,9 @@ pub struct Planner<'a> {
 }
 
 pub struct Pushed {
-    /// `None` if no record can match.
-    pub conditions: Option<Vec<Condition>>,
+    pub conditions: Vec<Condition>,
+    /// False if a field would have to be one of no values.
+    pub can_match: bool,
     pub handling: Vec<Handling>,
 }
 
@@ -69,26 +70,18 @@ impl<'a> Planner<'a> {
             }
         }
 
-        let mut pushed = Pushed { conditions: Some(Vec::new()), handling: vec![Handling::Bridge; query.terms.len()] };
-        let mut bytes = 0;
+        let handling = vec![Handling::Bridge; query.terms.len()];
+        let (mut pushed, mut room) = (Pushed { conditions: Vec::new(), can_match: true, handling }, MAX_PUSHED_BYTES);
         for (field, demand) in demands {
-            let Some(test) = demand.test().filter(|test| self.tracker.can_filter(test)) else {
-                continue;
-            };
-            match (&test, &mut pushed.conditions) {
-                (Test::OneOf(values), _) if values.is_empty() => pushed.conditions = None,
-                _ if bytes + encoded_size(field, &test) > MAX_PUSHED_BYTES => continue,
-                (_, Some(conditions)) => {
-                    bytes += encoded_size(field, &test);
-                    conditions.push(Condition { field: field.into(), test });
-                }
-                (_, None) => {}
-            }
+            let Some(test) = demand.test().filter(|test| self.tracker.can_filter(test)) else { continue };
+            let Some(left) = room.checked_sub(encoded_size(field, &test)) else { continue };
+            room = left;
+            pushed.can_match &= test != Test::OneOf(Vec::new());
+            pushed.conditions.push(Condition { field: field.into(), test });
             let how = if demand.is_exact { Handling::Exact } else { Handling::Narrowed };
-            demand
-                .terms
-                .iter()
-                .for_each(|&index| pushed.handling[index] = how(format!("the tool's filter on {field}")));
+            for index in demand.terms {
+                pushed.handling[index] = how(format!("the tool's filter on {field}"));
+            }
         }
         pushed
     }
@@ -178,10 +171,4 @@ impl Demand<'_> {
 fn encoded_size(field: &str, test: &Test) -> usize {
     let Test::OneOf(values) = test else { return 0 };
     values.iter().map(|value| field.len() + 20 + oslc_bridge_adapter::encode(value).len()).sum()
-}
-
-impl Pushed {
-    pub fn search(&self, sort: Vec<Sort>) -> Option<Search> {
-        Some(Search { conditions: self.conditions.clone()?, sort })
-    }
 }

@@ -1,10 +1,11 @@
 //! Request bodies, read into a graph.
 
+mod json_ld;
+mod limits;
 mod oslc_json;
 mod xml;
 
-use oxjsonld::JsonLdParser;
-use oxrdf::{Graph, Triple};
+use oxrdf::Graph;
 use oxttl::TurtleParser;
 
 use super::{Format, Iri, Prefixes};
@@ -13,7 +14,8 @@ use crate::text::decode;
 /// Relative IRIs resolve against `base`. OSLC JSON may use `prefixes` without declaring them.
 pub fn graph(
     body: &[u8],
-    (format, charset): (Format, Option<&str>),
+    format: Format,
+    charset: Option<&str>,
     base: &Iri,
     prefixes: &Prefixes,
 ) -> Result<Graph, String> {
@@ -26,14 +28,9 @@ pub fn graph(
         Format::RdfXml | Format::Xml | Format::Atom => xml::read(&text, base),
         Format::Turtle => {
             let parser = TurtleParser::new().with_base_iri(base.as_str()).map_err(describe)?;
-            parser.for_slice(&*text).collect::<Result<_, _>>().map_err(describe)
+            limits::collect(parser.for_slice(&*text))
         }
-        Format::JsonLd => {
-            // Bounds the depth before the JSON-LD processor recurses into it.
-            serde_json::from_str::<serde_json::Value>(&text).map_err(describe)?;
-            let parser = JsonLdParser::new().with_base_iri(base.as_str()).map_err(describe)?;
-            parser.for_slice(&*text).map(|quad| quad.map(Triple::from)).collect::<Result<_, _>>().map_err(describe)
-        }
+        Format::JsonLd => json_ld::read(&text, base),
         Format::OslcJson => oslc_json::read(&serde_json::from_str(&text).map_err(describe)?, base, prefixes),
     }
 }

@@ -1,10 +1,11 @@
 //! OSLC 2.0 JSON: a `prefixes` map, prefixed keys, `rdf:about`, and links as `rdf:resource`.
 
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{BlankNode, Graph, Literal, NamedNode, NamedOrBlankNode, Term, TripleRef};
+use oxrdf::{BlankNode, Graph, Literal, NamedNode, NamedOrBlankNode, Term, Triple};
 use serde_json::{Map, Value};
 use url::Url;
 
+use super::limits::Collector;
 use super::xml::is_well_formed;
 use crate::rdf::vocab::dcterms;
 use crate::rdf::{Iri, Prefixes};
@@ -18,9 +19,9 @@ pub(super) fn read(json: &Value, base: &Iri, known: &Prefixes) -> Result<Graph, 
     for (prefix, namespace) in json["prefixes"].as_object().into_iter().flatten() {
         prefixes.define(prefix, namespace.as_str().ok_or(format!("the prefix `{prefix}` is not a string"))?);
     }
-    let mut reader = Reader { base, prefixes, graph: Graph::new() };
+    let mut reader = Reader { base, prefixes, triples: Collector::default() };
     reader.resource(top)?;
-    Ok(reader.graph)
+    Ok(reader.triples.graph)
 }
 
 /// This format has no datatypes. A title or description is XHTML if it is well-formed, and else text.
@@ -33,7 +34,7 @@ fn markup(predicate: &NamedNode, value: &Value) -> Option<Term> {
 struct Reader<'a> {
     base: &'a Iri,
     prefixes: Prefixes,
-    graph: Graph,
+    triples: Collector,
 }
 
 impl Reader<'_> {
@@ -43,26 +44,27 @@ impl Reader<'_> {
             None => NamedOrBlankNode::from(BlankNode::default()),
         };
         for (key, values) in members.iter().filter(|(key, _)| !matches!(key.as_str(), "prefixes" | "rdf:about")) {
-            let Some(predicate) = self.prefixes.expand(key) else {
-                return Err(match key.split_once(':') {
-                    Some((prefix, _)) => {
-                        format!("{}; declare it in `prefixes`", self.prefixes.unknown(prefix))
-                    }
-                    None => {
-                        format!("the key `{key}` has no prefix; keys look like `dcterms:title`")
-                    }
-                });
-            };
-            let predicate = NamedNode::new_unchecked(predicate.as_str());
+            let predicate = self.predicate(key)?;
             for value in values.as_array().map_or(std::slice::from_ref(values), Vec::as_slice) {
-                if let Some(object) =
-                    markup(&predicate, value).map_or_else(|| self.term(value), |term| Ok(Some(term)))?
-                {
-                    self.graph.insert(TripleRef::new(&subject, &predicate, &object));
+                let object = match markup(&predicate, value) {
+                    None => self.term(value)?,
+                    rich => rich,
+                };
+                if let Some(object) = object {
+                    self.triples.add(&Triple::new(subject.clone(), predicate.clone(), object))?;
                 }
             }
         }
         Ok(subject)
+    }
+
+    /// A key without a prefix is unknown content like any other.
+    fn predicate(&self, key: &str) -> Result<NamedNode, String> {
+        let Some((prefix, _)) = key.split_once(':') else {
+            return Ok(NamedNode::new_unchecked(format!("urn:json-key:{}", oslc_bridge_adapter::encode(key))));
+        };
+        let unknown = || format!("{}; declare it in `prefixes`", self.prefixes.unknown(prefix));
+        self.prefixes.expand(key).map(|iri| NamedNode::new_unchecked(iri.as_str())).ok_or_else(unknown)
     }
 
     fn term(&mut self, value: &Value) -> Result<Option<Term>, String> {

@@ -7,7 +7,7 @@ use crate::rdf::{Document, Resource, Value, Xhtml};
 const BASE: Iri = Iri::fixed("http://bridge.test/a");
 
 fn read(body: &[u8], format: Format) -> Result<Graph, String> {
-    graph(body, (format, None), &BASE, &Prefixes::default())
+    graph(body, format, None, &BASE, &Prefixes::default())
 }
 
 fn lexical(graph: &Graph, predicate: &Iri) -> String {

@@ -10,7 +10,7 @@ use quick_xml::escape::escape;
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::name::{Namespace, ResolveResult};
 
-use super::describe;
+use super::{describe, limits};
 use crate::rdf::Iri;
 use crate::rdf::vocab::rdf;
 
@@ -20,7 +20,7 @@ const MAX_ATTRIBUTES: usize = 200;
 pub(super) fn read(text: &str, base: &Iri) -> Result<Graph, String> {
     let screened = screen(&text.replace("\r\n", "\n"))?;
     let parser = RdfXmlParser::new().with_base_iri(base.as_str()).map_err(describe)?;
-    parser.for_slice(&screened).collect::<Result<_, _>>().map_err(describe)
+    limits::collect(parser.for_slice(&screened))
 }
 
 pub(super) fn declared_encoding(body: &[u8]) -> Option<&str> {

@@ -5,6 +5,7 @@ CREATE TABLE requests (
     plan         TEXT NOT NULL,
     created      BIGINT NOT NULL,   -- epoch milliseconds
     modified     BIGINT NOT NULL,
+    last_run     BIGINT NOT NULL,   -- the sequence of the plan's last run before this request
     content      TEXT NOT NULL,     -- JSON: what was asked for
     progress     TEXT NOT NULL,     -- JSON: how far it has come
     -- Copied out of `progress`, to search by.

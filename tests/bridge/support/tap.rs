@@ -55,6 +55,18 @@ impl Tap {
         self.state.lock().unwrap().seen.iter().filter(|call| call.contains(part)).count()
     }
 
+    /// Returns when this many further calls have contained `part`.
+    pub async fn await_calls(&self, part: &str, further: usize) {
+        let wanted = self.count(part) + further;
+        for _ in 0..3000 {
+            if self.count(part) >= wanted {
+                return;
+            }
+            tokio::time::sleep(Duration::from_millis(10)).await;
+        }
+        panic!("{part} is not called");
+    }
+
     /// The calls since the last time.
     pub fn take(&self) -> Vec<String> {
         std::mem::take(&mut self.state.lock().unwrap().seen)
