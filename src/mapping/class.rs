@@ -66,7 +66,7 @@ impl Class {
             properties.at(name).error("OSLC requires this property; add it");
         }
         for (name, _) in file.properties.iter().filter(|(_, written)| written.is_some()) {
-            class.properties.extend(Property::compile((name, kind), &properties.at(name), prefixes, lookup_tables));
+            class.properties.extend(Property::compile(name, kind, &properties.at(name), prefixes, lookup_tables));
         }
         let parameters = place.at("parameters");
         match (file.parameters, kind) {

@@ -73,7 +73,8 @@ struct PersonPaths {
 
 impl Property {
     pub(super) fn compile(
-        (name, kind): (&str, Kind),
+        name: &str,
+        kind: Kind,
         place: &Place,
         prefixes: &Prefixes,
         lookup_tables: Option<&[&str]>,
@@ -90,6 +91,10 @@ impl Property {
                 None => terms::resource(text, prefixes).map(Value::from),
             })
         });
+        let is_untyped = file.value_type.is_none() && term.is_none();
+        if is_untyped && file.values.values().any(|value| prefixes.expand(value).is_some()) {
+            place.warning("its `values` look like resources, but are served as text; add `type: resource`");
+        }
         let local = name.split_once(':').map_or(name, |(_, local)| local);
         let mut property = Self {
             name: name.into(),

@@ -67,15 +67,11 @@ impl Parameters {
     pub fn extend_with_form(&mut self, body: &[u8]) -> Parsed<()> {
         let before = self.0.len();
         self.extend(body.trim_ascii());
-        match self.0[before..]
-            .iter()
-            .all(|(name, _)| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte)))
-        {
-            true => Ok(()),
-            false => Err("the body is labelled as a form, but is no query; \
-                 to create a resource, set Content-Type to its RDF format"
-                .into()),
+        let is_plain = |name: &str| name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(&byte));
+        if self.0[before..].iter().all(|(name, _)| is_plain(name)) {
+            return Ok(());
         }
+        Err("the body is labelled as a form but is no query; to create, set Content-Type to its RDF format".into())
     }
 
     pub fn wants_explanation(&self) -> bool {
@@ -159,7 +155,7 @@ impl Parameters {
     fn prefixes(&self, known: &Prefixes) -> Parsed<Prefixes> {
         let mut prefixes = known.clone();
         for text in self.all(PREFIX) {
-            for (prefix, namespace) in Scanner::read((PREFIX, text), known, "`,`", parse::prefix_definitions)? {
+            for (prefix, namespace) in Scanner::read(PREFIX, text, known, "`,`", parse::prefix_definitions)? {
                 prefixes.define(&prefix, namespace.as_str());
             }
         }
@@ -173,7 +169,7 @@ impl Parameters {
         more: &str,
         grammar: impl FnOnce(&mut Scanner<'a>) -> Parsed<T>,
     ) -> Parsed<Option<T>> {
-        self.one(name)?.map(|text| Scanner::read((name, text), prefixes, more, grammar)).transpose()
+        self.one(name)?.map(|text| Scanner::read(name, text, prefixes, more, grammar)).transpose()
     }
 
     fn one<'a>(&'a self, name: &'a str) -> Parsed<Option<&'a str>> {

@@ -140,13 +140,13 @@ mod tests {
     use crate::rdf::Prefixes;
 
     fn parse_all(text: &str) -> [Result<(), String>; 5] {
-        let (input, prefixes) = (("p", text), &Prefixes::default());
+        let prefixes = &Prefixes::default();
         [
-            Scanner::read(input, prefixes, "more", |scanner| terms(scanner, &[])).map(drop),
-            Scanner::read(input, prefixes, "more", picks).map(drop),
-            Scanner::read(input, prefixes, "more", sort_keys).map(drop),
-            Scanner::read(input, prefixes, "more", search_terms).map(drop),
-            Scanner::read(input, prefixes, "more", prefix_definitions).map(drop),
+            Scanner::read("p", text, prefixes, "more", |scanner| terms(scanner, &[])).map(drop),
+            Scanner::read("p", text, prefixes, "more", picks).map(drop),
+            Scanner::read("p", text, prefixes, "more", sort_keys).map(drop),
+            Scanner::read("p", text, prefixes, "more", search_terms).map(drop),
+            Scanner::read("p", text, prefixes, "more", prefix_definitions).map(drop),
         ]
     }
 

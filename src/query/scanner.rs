@@ -20,7 +20,8 @@ pub struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// Reads the whole of a parameter's value. `more` says what else could have followed.
     pub fn read<T>(
-        (parameter, text): (&'a str, &'a str),
+        parameter: &'a str,
+        text: &'a str,
         prefixes: &'a Prefixes,
         more: &str,
         grammar: impl FnOnce(&mut Self) -> Parsed<T>,

@@ -150,7 +150,8 @@ async fn faults_of_extends() {
 
 #[tokio::test]
 async fn a_mappings_tests_run_and_can_fail() {
-    let mapping = "version: 1\nextends: redmine\nchange_request:\n  properties:\n    dcterms:subject: { from: '$.tags[*]' }\n\
+    let mapping = "version: 1\nextends: redmine\nchange_request:\n  properties:\n    dcterms:subject: { from: '$.tags[*]' }\n    \
+        dcterms:source: { from: $.tag, values: { a: 'oslc_cm:High' } }\n\
         tests:\n  - given: { id: 1, subject: A, tags: [x, y] }\n    expect: { 'dcterms:subject': x, 'dcterms:title': A }\n  \
         - given: { priority: { name: Low } }\n    expect: { 'oslc_cm:priority': 'oslc_cm:High' }\n";
     let (code, output) =
@@ -158,8 +159,9 @@ async fn a_mappings_tests_run_and_can_fail() {
     assert_eq!(code, 1);
     for line in [
         "bugs: 1 of 2 mapping tests passed",
+        "dcterms:source: its `values` look like resources",
         "warning: ./acme.yaml:5:5: change_request.properties.dcterms:subject: matches several values",
-        "error: ./acme.yaml:10:15: tests[1].expect.oslc_cm:priority: the test expects `oslc_cm:High`, but the mapping gives `oslc_cm:Low`",
+        "error: ./acme.yaml:11:15: tests[1].expect.oslc_cm:priority: the test expects `oslc_cm:High`, but the mapping gives `oslc_cm:Low`",
     ] {
         assert!(output.contains(line), "{output}");
     }

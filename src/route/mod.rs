@@ -1,12 +1,12 @@
 //! Every path that the bridge serves, and the way from a path to its meaning and back.
 
-use std::fmt::Write;
+mod base;
+mod segment;
 
-use percent_encoding::percent_decode_str;
-use url::Url;
+pub use base::{Base, Site};
 
 use crate::kind::{Domain, Kind};
-use crate::rdf::Iri;
+use segment::{escape, unescape, with_segments};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Route {
@@ -65,11 +65,11 @@ pub enum ShapeUse {
 
 impl Route {
     pub fn parse(path: &str) -> Option<Self> {
-        let path = path.strip_suffix('/').unwrap_or(path);
-        let decode = |segment| percent_decode_str(segment).decode_utf8().ok();
-        let segments = path.split('/').skip(1).map(decode).collect::<Option<Vec<_>>>()?;
-        let segments: Vec<&str> = segments.iter().map(|segment| &**segment).collect();
-        Some(match segments[..] {
+        with_segments(path, Self::from_segments)
+    }
+
+    fn from_segments(segments: &[&str]) -> Option<Self> {
+        Some(match *segments {
             [] => Self::Home,
             ["healthz"] => Self::Health,
             ["readyz"] => Self::Ready,
@@ -193,120 +193,5 @@ impl RunName {
             Self::Requested(id) => escape(id),
             Self::Native { plan, run } => format!("{}/{}", escape(plan), escape(run)),
         }
-    }
-}
-
-/// The public URL, which starts every URI.
-#[derive(Clone, Debug)]
-pub struct Base {
-    origin: String,
-    /// Empty, or a path without its last slash.
-    prefix: String,
-}
-
-impl Base {
-    pub fn new(url: &Url) -> Self {
-        Self { origin: url.origin().ascii_serialization(), prefix: url.path().trim_end_matches('/').into() }
-    }
-
-    pub fn iri(&self, route: &Route) -> Iri {
-        Iri::unchecked(&format!("{}{}{}", self.origin, self.prefix, route.path()))
-    }
-
-    /// What one of the bridge's own URIs names.
-    pub fn route_of(&self, iri: &str) -> Option<Route> {
-        let path = iri.strip_prefix(&self.origin)?.strip_prefix(&self.prefix)?;
-        Route::parse(Some(path).filter(|path| path.starts_with('/'))?)
-    }
-
-    /// A proxy may pass the public URL's path on, or strip it.
-    pub fn route_of_request(&self, path: &str) -> Option<Route> {
-        let stripped = path.strip_prefix(&self.prefix).filter(|rest| rest.is_empty() || rest.starts_with('/'));
-        stripped.and_then(Route::parse).or_else(|| Route::parse(path))
-    }
-}
-
-/// The addresses of one backend.
-#[derive(Clone, Debug)]
-pub struct Site {
-    root: Iri,
-    /// Where people open the tool. Relative links in mappings start here.
-    pub tool: Url,
-}
-
-impl Site {
-    pub fn new(base: &Base, backend: &str, tool: Url) -> Self {
-        Self { root: base.iri(&Route::Backend(backend.into(), Target::Provider(None))), tool }
-    }
-
-    pub fn iri(&self, target: &Target) -> Iri {
-        Iri::unchecked(&format!("{}{}", self.root, target.path()))
-    }
-
-    pub fn member(&self, member: Member) -> Iri {
-        self.iri(&Target::Member(member))
-    }
-
-    /// What a URI names, if it is this backend's.
-    pub fn target_of(&self, iri: &str) -> Option<Target> {
-        let path = iri.strip_prefix(self.root.as_str()).filter(|path| path.starts_with('/'))?;
-        match Route::parse(&format!("/oslc/-{path}"))? {
-            Route::Backend(_, target) => Some(target),
-            _ => None,
-        }
-    }
-}
-
-/// Makes any name one path segment without a `%`, since proxies decode or refuse `%2F` and `%25`.
-/// A slash becomes `:`, and each other special byte `~` and two hexadecimal digits.
-fn escape(name: &str) -> String {
-    let is_all_dots = name.bytes().all(|byte| byte == b'.');
-    let mut segment = String::with_capacity(name.len());
-    for byte in name.bytes() {
-        match byte {
-            b'/' => segment.push(':'),
-            b'.' if !is_all_dots => segment.push('.'),
-            b'-' | b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => segment.push(byte.into()),
-            _ => _ = write!(segment, "~{byte:02X}"),
-        }
-    }
-    segment
-}
-
-fn unescape(segment: &str) -> Option<String> {
-    let encoded = segment.replace('%', "%25").replace('~', "%").replace(':', "/");
-    let name = percent_decode_str(&encoded).decode_utf8().ok()?;
-    (!name.is_empty() && !name.contains('\0')).then(|| name.into())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn any_name_survives_its_uri() {
-        let base = Base::new(&"https://bridge.test/oslc/".parse().unwrap());
-        for name in ["a/b/feature%2Fx", "..", "a b?#", "x:y~7E", "Größe", "catalog"] {
-            let run = RunName::Native { plan: name.into(), run: name.into() };
-            for target in [
-                Target::Member(Member::Plan(name.into())),
-                Target::Member(Member::Result(run)),
-                Target::QueryBase(Some(name.into()), Kind::ChangeRequest),
-                Target::Value { property: "oslc_cm:state".into(), native: name.into() },
-            ] {
-                let route = Route::Backend("ci".into(), target);
-                let iri = base.iri(&route);
-                assert_eq!(Url::parse(iri.as_str()).unwrap().as_str(), iri.as_str());
-                assert!(Iri::parse(iri.as_str()).is_some() && !iri.as_str().contains('%'), "{iri}");
-                assert_eq!(base.route_of(iri.as_str()), Some(route));
-            }
-        }
-    }
-
-    #[test]
-    fn the_spelling_of_uris_is_fixed() {
-        let site = Site::new(&Base::new(&"http://b.test".parse().unwrap()), "ci", "http://t.test".parse().unwrap());
-        let plan = site.member(Member::Plan("fw/brakes/release%2F2.4".into()));
-        assert_eq!(plan.as_str(), "http://b.test/oslc/ci/plans/fw:brakes:release~252F2.4");
     }
 }
