@@ -194,6 +194,6 @@ impl Access {
     }
 
     fn key(&self, read: Read) -> Key {
-        Key { backend: self.name().into(), credential: self.caller.credential.fingerprint(), read }
+        Key { backend: self.name().into(), credential: self.caller.fingerprint(), read }
     }
 }

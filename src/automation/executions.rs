@@ -29,7 +29,7 @@ impl Collection for Executions {
         let is_ordered = query.is_unordered();
         let named = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.names_in(term)?)));
         let planned = query.terms.iter().enumerate().find_map(|(index, term)| Some((index, self.plans_in(term)?)));
-        let mut narrowing = self.narrowing();
+        let narrowing = self.narrowing(planned.is_some());
         if let Some((index, names)) = named {
             handling[index] = Handling::Narrowed("reading the named runs".into());
             return Ok(Scan {
@@ -48,8 +48,6 @@ impl Collection for Executions {
         };
         let scope = Scope { executions: self.clone(), plans, is_restricted };
         let source = History::new(scope, query.cursor.as_ref().filter(|_| is_ordered), trust);
-        // A condition on the plan has done what it can.
-        narrowing.drain(..usize::from(is_restricted));
         Ok(Scan { source: Box::new(source), handling, is_ordered, narrowing })
     }
 }
@@ -63,9 +61,10 @@ impl Executions {
         }
     }
 
-    fn narrowing(&self) -> Vec<String> {
+    fn narrowing(&self, is_plan_named: bool) -> Vec<String> {
+        let plan = (!is_plan_named).then(|| self.plan_predicate());
         let request = (self.kind == Kind::Result).then_some(oslc_auto::PRODUCED_BY_AUTOMATION_REQUEST);
-        let predicates = [self.plan_predicate(), dcterms::IDENTIFIER].into_iter().chain(request);
+        let predicates = plan.into_iter().chain([dcterms::IDENTIFIER]).chain(request);
         predicates.map(|predicate| self.builds.access.backend.mapping().prefixes.shorten(predicate.as_str())).collect()
     }
 

@@ -36,7 +36,7 @@ impl Builds {
             description: posted.description,
             parameters: inputs.kept,
             defaults: inputs.defaults,
-            account: self.access.caller.credential.username().map(Into::into),
+            account: self.access.caller.credential().username().map(Into::into),
         };
         let id = uuid::Uuid::now_v7().to_string();
         let request = StoredRequest {

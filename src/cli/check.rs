@@ -12,7 +12,7 @@ use crate::kind::Kind;
 use crate::service::Service;
 use crate::yaml::Faults;
 
-/// How many projects or plans are sampled, where the settings name none.
+/// How many projects or plans have their records sampled.
 const SAMPLED: usize = 3;
 
 pub(super) async fn run(config: &Path, is_offline: bool) -> Outcome {

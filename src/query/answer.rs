@@ -47,7 +47,7 @@ impl QueryRequest<'_> {
             return match query.paging {
                 Paging::Declined => Err(Failure::Invalid(format!(
                     "the query has more members than the limit of {cap} for one answer (`query.max_members`); \
-                 ask for oslc.paging=true, or narrow it"
+                     ask for oslc.paging=true, or narrow it"
                 ))),
                 _ => Ok(Answer::Paged(parameters.paged_url(base, None))),
             };

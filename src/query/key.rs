@@ -2,12 +2,9 @@
 
 use std::cmp::Reverse;
 
-use jiff::SignedDuration;
-use jiff::civil::date;
-use jiff::fmt::temporal::Pieces;
 use serde::{Deserialize, Serialize};
 
-use crate::rdf::{Datatype, Value, parse_boolean, parse_decimal};
+use crate::rdf::{Datatype, Value, epoch_nanos, parse_boolean, parse_decimal};
 
 /// One is this much as a [`Scalar::Number`].
 pub const NUMBER_UNIT: i128 = 10_i128.pow(18);
@@ -44,7 +41,7 @@ impl Scalar {
             Datatype::String | Datatype::Xhtml => Self::Text(literal.text().into()),
             Datatype::Boolean => Self::Boolean(parse_boolean(literal.lexical())?),
             Datatype::Integer | Datatype::Decimal => Self::Number(number(literal.lexical())?),
-            Datatype::Date | Datatype::DateTime => Self::Instant(instant(literal.lexical())?),
+            Datatype::Date | Datatype::DateTime => Self::Instant(epoch_nanos(literal.lexical())?),
         })
     }
 
@@ -72,13 +69,4 @@ impl Part {
 
 pub fn number(text: &str) -> Option<i128> {
     parse_decimal(text).map(|decimal| i128::from_be_bytes(decimal.to_be_bytes()))
-}
-
-/// A time without a zone is UTC, and a date is its midnight. Unlike a `Timestamp`, this reaches the
-/// end of the year 9999, which is how people write "no upper bound".
-pub fn instant(text: &str) -> Option<i128> {
-    let pieces = Pieces::parse(text).ok()?;
-    let local = pieces.date().to_datetime(pieces.time().unwrap_or_default());
-    let offset = pieces.to_numeric_offset().map_or(0, |offset| offset.seconds());
-    Some((local.duration_since(date(1970, 1, 1).at(0, 0, 0, 0)) - SignedDuration::from_secs(offset.into())).as_nanos())
 }

@@ -3,9 +3,9 @@
 use std::cell::OnceCell;
 use std::cmp::Ordering;
 
-use super::key::{Scalar, instant, number};
+use super::key::{Scalar, number};
 use crate::rdf::vocab::{oslc_cm, rdf, xsd};
-use crate::rdf::{Datatype, Iri, Prefixes, Value, parse_boolean, text_of};
+use crate::rdf::{Datatype, Iri, Prefixes, Value, epoch_nanos, parse_boolean, text_of};
 
 /// Each way in which the operand can be read. The value that it meets picks one, which is how an
 /// untyped string takes on the property's type.
@@ -35,7 +35,7 @@ impl Operand {
             text: Some(text.into()),
             boolean: parse_boolean(text),
             number: number(text),
-            instant: instant(text),
+            instant: epoch_nanos(text),
             ..link.map(Self::link).unwrap_or_default()
         }
     }

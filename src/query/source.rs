@@ -12,7 +12,7 @@ pub trait Collection: Send + Sync {
 }
 
 /// How far the tool's order is relied on. It steps down when the tool is caught out of order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Trust {
     Nothing,
     OwnOrder,

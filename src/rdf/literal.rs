@@ -1,8 +1,9 @@
 use std::borrow::Cow;
 
-use jiff::Timestamp;
-use jiff::civil::{Date, DateTime};
+use jiff::civil::{Date, date};
+use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
+use jiff::{SignedDuration, Timestamp};
 use oxsdatatypes::{Decimal, Double};
 
 use super::vocab::{rdf, xsd};
@@ -64,7 +65,7 @@ impl Literal {
         let lexical = match datatype {
             Datatype::String => return Some(Self::string(text)),
             Datatype::Xhtml => return Some(Xhtml::from_text(text).into()),
-            Datatype::DateTime => return Self::instant(parse_instant(trimmed)?),
+            Datatype::DateTime => return Self::instant(Timestamp::from_nanosecond(epoch_nanos(trimmed)?).ok()?),
             Datatype::Boolean => parse_boolean(trimmed)?.to_string(),
             Datatype::Integer => Some(parse_decimal(trimmed)?.to_string()).filter(|n| !n.contains('.'))?,
             Datatype::Decimal => parse_decimal(trimmed)?.to_string(),
@@ -125,9 +126,13 @@ pub fn parse_boolean(text: &str) -> Option<bool> {
     if is("1", "true") { Some(true) } else { is("0", "false").then_some(false) }
 }
 
-/// A time without a zone is UTC, and a date is its midnight.
-pub fn parse_instant(text: &str) -> Option<Timestamp> {
-    text.parse().ok().or_else(|| Offset::UTC.to_timestamp(text.parse::<DateTime>().ok()?).ok())
+/// A time without a zone is UTC, and a date is its midnight. Unlike a `Timestamp`, this reaches the
+/// end of the year 9999, which is how people write "no upper bound".
+pub fn epoch_nanos(text: &str) -> Option<i128> {
+    let pieces = Pieces::parse(text).ok()?;
+    let local = pieces.date().to_datetime(pieces.time().unwrap_or_default());
+    let offset = pieces.to_numeric_offset().map_or(0, |offset| offset.seconds());
+    Some((local.duration_since(date(1970, 1, 1).at(0, 0, 0, 0)) - SignedDuration::from_secs(offset.into())).as_nanos())
 }
 
 pub fn parse_decimal(text: &str) -> Option<Decimal> {
@@ -154,6 +159,7 @@ mod tests {
             ("2025-05-24T13:12:38.978+0200", Datatype::DateTime, Some("2025-05-24T11:12:38.978Z")),
             ("2025-05-24 13:12:38", Datatype::DateTime, Some("2025-05-24T13:12:38Z")),
             ("yesterday", Datatype::DateTime, None),
+            ("9999-12-31T23:59:59Z", Datatype::DateTime, None),
             ("2025-05-24T23:00:00-05:00", Datatype::Date, Some("2025-05-24")),
             ("2025-02-30", Datatype::Date, None),
             ("007", Datatype::Integer, Some("7")),

@@ -187,8 +187,7 @@ async fn a_store_that_is_locked_after_the_trigger_does_not_fail_the_request() {
     use sqlx::Connection;
     let rig = JenkinsRig::start().await;
     rig.tap.inject("POST", Fault::Delay(Duration::from_secs(1)));
-    let url = format!("sqlite://{}", rig.bridge.folder.path("bridge.db").display());
-    let mut store = sqlx::SqliteConnection::connect(&url).await.unwrap();
+    let mut store = rig.bridge.open_store().await;
     let lock = async {
         rig.tap.await_calls("POST", 1).await;
         sqlx::query("BEGIN IMMEDIATE").execute(&mut store).await.unwrap();

@@ -269,10 +269,8 @@ async fn files_are_read_as_editors_save_them() {
 
 #[tokio::test]
 async fn a_store_from_a_newer_version_is_refused() {
-    use sqlx::Connection;
     let rig = JenkinsRig::start().await;
-    let url = format!("sqlite://{}", rig.bridge.folder.path("bridge.db").display());
-    let mut store = sqlx::SqliteConnection::connect(&url).await.unwrap();
+    let mut store = rig.bridge.open_store().await;
     sqlx::query("INSERT INTO migrations VALUES (999)").execute(&mut store).await.unwrap();
     let (code, output) = rig.bridge.folder.run(&["serve"]).await;
     assert!(code == 1 && output.contains("from a newer oslc-bridge"), "{output}");

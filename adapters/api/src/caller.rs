@@ -72,8 +72,7 @@ impl Credential {
         matches!(self, Self::Anonymous)
     }
 
-    /// Tells credentials apart without holding their secrets.
-    pub fn fingerprint(&self) -> [u8; 32] {
+    fn fingerprint(&self) -> [u8; 32] {
         let header = self.to_header();
         Sha256::digest(header.as_ref().map_or("", Secret::expose)).into()
     }
@@ -87,15 +86,25 @@ impl Credential {
 }
 
 /// In whose name a tool is called.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Caller {
-    pub credential: Credential,
+    credential: Credential,
+    fingerprint: [u8; 32],
     calls: Option<Arc<Mutex<Vec<String>>>>,
 }
 
 impl Caller {
     pub fn new(credential: Credential) -> Self {
-        Self { credential, calls: None }
+        Self { fingerprint: credential.fingerprint(), credential, calls: None }
+    }
+
+    pub fn credential(&self) -> &Credential {
+        &self.credential
+    }
+
+    /// Tells credentials apart without holding their secrets.
+    pub fn fingerprint(&self) -> [u8; 32] {
+        self.fingerprint
     }
 
     /// From here on, remembers each call made for this caller and its clones.

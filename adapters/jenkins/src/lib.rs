@@ -29,7 +29,7 @@ impl Jenkins {
     /// The selected fields of the object at `path`, or `None` if it is missing or hidden.
     async fn read(&self, caller: &Caller, path: &str, tree: &str) -> Result<Option<Value>> {
         let call = Call::get(format!("/{path}api/json")).query("tree", tree);
-        let reply = self.client.send(caller, call.authorize(&caller.credential)).await?;
+        let reply = self.client.send(caller, call.authorize(caller.credential())).await?;
         if reply.status() == 404 {
             return Ok(None);
         }

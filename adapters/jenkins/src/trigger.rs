@@ -19,7 +19,7 @@ impl Jenkins {
             if is_taken { call } else { call.query("delay", "0sec") }
         };
 
-        let has_token = matches!(caller.credential, Credential::Token { .. });
+        let has_token = matches!(caller.credential(), Credential::Token { .. });
         let mut reply = self.post(caller, call(), !has_token).await?;
         if reply.status() == 403 && reply.text().to_lowercase().contains("valid crumb") {
             // Refused before anything ran, so this is no second trigger.
@@ -32,12 +32,12 @@ impl Jenkins {
         if with_crumb {
             call = self.add_crumb(caller, call).await.map_err(|error| error.may_have_acted(false))?;
         }
-        self.client.send(caller, call.authorize(&caller.credential)).await
+        self.client.send(caller, call.authorize(caller.credential())).await
     }
 
     /// A crumb is bound to the session that it was issued in, so the cookies go with it.
     async fn add_crumb(&self, caller: &Caller, call: Call) -> Result<Call> {
-        let ask = Call::get("/crumbIssuer/api/json").authorize(&caller.credential);
+        let ask = Call::get("/crumbIssuer/api/json").authorize(caller.credential());
         let reply = self.client.send(caller, ask).await?;
         if reply.status() == 404 {
             return Ok(call);

@@ -29,7 +29,7 @@ impl RestTracker {
     }
 
     async fn send(&self, caller: &Caller, call: Call) -> Result<Reply> {
-        self.client.send(caller, self.api.auth.apply(call, &caller.credential)).await
+        self.client.send(caller, self.api.auth.apply(call, caller.credential())).await
     }
 
     /// The record that `name` stands for in the endpoint's templates, as `variable`.
@@ -48,7 +48,7 @@ impl RestTracker {
         match reply.status() {
             // What is hidden must look like what is missing.
             403 | 404 | 410 => Ok(None),
-            401 if caller.credential.is_anonymous() => Ok(None),
+            401 if caller.credential().is_anonymous() => Ok(None),
             _ => identify(endpoint.one(&reply, &reply.json()?)?.clone().into())
                 .map(Some)
                 .ok_or_else(|| reply.nonsense("a record without an id")),
@@ -85,7 +85,7 @@ impl RestTracker {
 impl Tracker for RestTracker {
     async fn whoami(&self, caller: &Caller) -> Result<String> {
         let endpoint = match &self.api.whoami {
-            _ if caller.credential.is_anonymous() => return Ok("anonymous".into()),
+            _ if caller.credential().is_anonymous() => return Ok("anonymous".into()),
             None => return Ok("an unnamed account".into()),
             Some(endpoint) => endpoint,
         };

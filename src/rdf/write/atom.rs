@@ -3,7 +3,7 @@
 use super::xml::{Writer, text};
 use super::{Names, new_line};
 use crate::rdf::vocab::{dcterms, oslc, rdfs};
-use crate::rdf::{Document, Iri, Literal, Resource, Value, parse_instant};
+use crate::rdf::{Document, Iri, Literal, Resource, Value, epoch_nanos};
 
 /// Atom requires a time. Plans, for one, have none.
 const UNKNOWN_TIME: &str = "1970-01-01T00:00:00Z";
@@ -21,7 +21,7 @@ pub(super) fn write(document: &Document, names: Names) -> String {
     };
     let mut feed = Writer::new(names);
     feed.out.push_str("<feed xmlns=\"http://www.w3.org/2005/Atom\">");
-    let newest = members.iter().map(|member| updated(member)).max_by_key(|time| parse_instant(time));
+    let newest = members.iter().map(|member| updated(member)).max_by_key(|time| epoch_nanos(time));
     heading(&mut feed, info, "self", newest.unwrap_or(UNKNOWN_TIME), 1);
     feed.out.push_str("\n  <author><name>oslc-bridge</name></author>");
     if let Some(next) = info.values(&oslc::NEXT_PAGE).first().and_then(Value::iri) {

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use reqwest::Method;
 use reqwest::header::HeaderMap;
+use sqlx::{Connection, SqliteConnection};
 
 use super::Graph;
 
@@ -96,6 +97,10 @@ impl Bridge {
     fn stop(&mut self) {
         _ = self.process.kill();
         _ = self.process.wait();
+    }
+
+    pub async fn open_store(&self) -> SqliteConnection {
+        SqliteConnection::connect(&format!("sqlite://{}", self.folder.path("bridge.db").display())).await.unwrap()
     }
 
     /// A path becomes a URL of this bridge.
