@@ -78,7 +78,9 @@ change_request:
     # Done does not mean fixed: the resolution says, where the workflow sets one.
     oslc_cm:fixed:
       template: "{{#if (and fields.resolution (eq fields.status.statusCategory.key 'done'))}}\
-        {{fields.resolution.name}}{{else}}{{fields.status.name}}{{/if}}"
+        {{fields.resolution.name}}\
+        {{else if (and (eq fields.status.statusCategory.key 'indeterminate') (ne fields.status.name 'Resolved'))}}Open\
+        {{else}}{{fields.status.name}}{{/if}}"
       values: { Fixed: true, Done: true, Resolved: true }
       default: false
     oslc_cm:priority:
@@ -188,6 +190,8 @@ tests:
       oslc_cm:state: oslc_cm:Inprogress
       oslc_cm:inProgress: true
       oslc_cm:priority: oslc_cm:High
+  - given: { id: "10009", fields: { status: { name: Fixed, statusCategory: { key: indeterminate } } } }
+    expect: { oslc_cm:inProgress: true, oslc_cm:fixed: false }
   - given:
       id: "10008"
       fields:

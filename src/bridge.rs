@@ -2,24 +2,26 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use oslc_bridge_adapter::{self as adapter, Caller, Client, ErrorKind, Record};
-use tokio::sync::Notify;
+use oslc_bridge_adapter::{self as adapter, Caller, Client, Record};
 use tokio_rustls::rustls::ServerConfig;
+use tokio_util::task::TaskTracker;
 
+use crate::access::Access;
 use crate::adapters::Adapter;
 use crate::auth::{Limits, SignIn, Visitor};
-use crate::cache::{Cache, Cacheable, Key, Read};
-use crate::config::{BackendSettings, Guard, Network, QueryLimits, Right, Settings};
-use crate::failure::{Failure, Result};
+use crate::cache::Cache;
+use crate::config::{BackendSettings, ClientLimits, Guard, Network, QueryLimits, Right, Settings};
 use crate::kind::Kind;
+use crate::load::Load;
 use crate::mapping::Mapping;
-use crate::metrics::Metrics;
+use crate::metrics::{Meter, Metrics};
 use crate::rdf::vocab::oslc;
 use crate::rdf::{Iri, Resource, Value, Values};
 use crate::route::{Base, Member, ShapeUse, Site, Target};
-use crate::store::Store;
-use crate::writes::Writes;
+use crate::store::{Location, Store};
+use crate::writes::{Event, Writes};
 use crate::yaml::Faults;
 
 pub struct Bridge {
@@ -27,7 +29,14 @@ pub struct Bridge {
     pub backends: Vec<Arc<Backend>>,
     pub store: Arc<Store>,
     pub metrics: Arc<Metrics>,
+    /// Of the requests that address no backend.
+    pub meter: Meter,
+    pub load: Load,
+    /// What a stopping bridge waits for.
+    pub tasks: TaskTracker,
     pub limits: QueryLimits,
+    pub clients: ClientLimits,
+    pub drain: Duration,
     pub tls: Option<Arc<ServerConfig>>,
     pub guard: Guard<SignIn>,
     /// Failed sign-ins, which a reload does not forget.
@@ -35,57 +44,64 @@ pub struct Bridge {
     pub has_open_metrics: bool,
     pub trusted_proxies: Vec<Network>,
     allowed_origins: Vec<String>,
-    cache: Cache,
+    pub cache: Cache,
 }
 
 pub struct Backend {
     pub settings: BackendSettings,
     pub adapter: Adapter,
     pub site: Site,
-    /// Rung when there is a new request to follow.
-    pub doorbell: Arc<Notify>,
+    pub meter: Meter,
+    pub load: Load,
     pub writes: Arc<Writes>,
     /// What a build server has said of each of the `projects`. An id outlasts a rename.
     pub project_ids: HashMap<String, OnceLock<String>>,
 }
 
-/// One caller's way to one backend.
-#[derive(Clone)]
-pub struct Access {
-    pub bridge: Arc<Bridge>,
-    pub backend: Arc<Backend>,
-    pub caller: Caller,
-    pub is_callers_own: bool,
-    pub visitor: Arc<Visitor>,
-    pub right: Right,
+/// What a reload hands on.
+struct Lasting {
+    store: Arc<Store>,
+    metrics: Arc<Metrics>,
+    attempts: Arc<Limits>,
+    load: Load,
+    tasks: TaskTracker,
 }
 
 impl Bridge {
-    pub fn new(settings: Settings, base: Base, store: Store) -> std::result::Result<Arc<Self>, String> {
-        Self::build(settings, base, (store.into(), Arc::default(), Arc::default()), &[])
+    pub fn new(settings: Settings, base: Base, store: Store) -> Result<Arc<Self>, String> {
+        let (metrics, attempts, load, tasks) = Default::default();
+        Self::build(settings, base, Lasting { store: store.into(), metrics, attempts, load, tasks }, &[])
     }
 
     /// The bridge that takes over with new settings. It starts with an empty cache.
-    pub fn successor(&self, settings: Settings) -> std::result::Result<Arc<Self>, String> {
-        Self::build(
-            settings,
-            self.base.clone(),
-            (self.store.clone(), self.metrics.clone(), self.attempts.clone()),
-            &self.backends,
-        )
+    pub fn successor(&self, settings: Settings) -> Result<Arc<Self>, String> {
+        self.store.renew_password(&settings.store);
+        let lasting = Lasting {
+            store: self.store.clone(),
+            metrics: self.metrics.clone(),
+            attempts: self.attempts.clone(),
+            load: self.load.clone(),
+            tasks: self.tasks.clone(),
+        };
+        Self::build(settings, self.base.clone(), lasting, &self.backends)
     }
 
     fn build(
         settings: Settings,
         base: Base,
-        (store, metrics, attempts): (Arc<Store>, Arc<Metrics>, Arc<Limits>),
+        Lasting { store, metrics, attempts, load, tasks }: Lasting,
         earlier: &[Arc<Backend>],
-    ) -> std::result::Result<Arc<Self>, String> {
+    ) -> Result<Arc<Self>, String> {
         let backends = settings.backends.into_iter().map(|settings| {
             let earlier = earlier.iter().find(|backend| backend.settings.name == settings.name);
-            Backend::new(settings, &base, earlier.map(|backend| &**backend)).map(Arc::new)
+            let (writes, load) = earlier.map_or_else(
+                || (Writes::new(&settings.name, store.clone()).into(), Load::default()),
+                |own| (own.writes.clone(), own.load.clone()),
+            );
+            let meter = metrics.of(&settings.name);
+            Backend::new(settings, &base, writes, load, meter).map(Arc::new)
         });
-        let backends = backends.collect::<std::result::Result<_, _>>()?;
+        let backends = backends.collect::<Result<_, _>>()?;
         let guard = match settings.guard {
             Guard::Loopback => Guard::Loopback,
             Guard::Open => Guard::Open,
@@ -96,8 +112,13 @@ impl Bridge {
             base,
             backends,
             store,
+            meter: metrics.of(""),
             metrics,
+            load,
+            tasks,
             limits: settings.query,
+            clients: settings.clients,
+            drain: settings.drain,
             tls: settings.tls,
             guard,
             attempts,
@@ -109,10 +130,10 @@ impl Bridge {
     }
 
     /// For commands that serve nothing. It leaves the store of the settings alone.
-    pub async fn offline(settings: Settings) -> std::result::Result<Arc<Self>, String> {
+    pub async fn offline(settings: Settings) -> Result<Arc<Self>, String> {
         let url = settings.public_url.clone().map_or_else(|| "http://bridge.example".parse(), Ok);
         let base = Base::new(&url.map_err(|error| error.to_string())?);
-        Self::new(settings, base, Store::open(None).await?)
+        Self::new(settings, base, Store::open(&Location::Memory).await?)
     }
 
     /// The sites that may frame its pages, call it from a browser, and get the answers of dialogs.
@@ -124,6 +145,16 @@ impl Bridge {
         self.backends.iter().find(|backend| backend.settings.name == name)
     }
 
+    /// Acts on what the other replicas tell. A newer one may tell more than this one knows.
+    pub fn hear(&self, news: &str) {
+        let Ok((name, event)) = serde_json::from_str::<(&str, Event)>(news) else { return };
+        let Some(backend) = self.backend(name) else { return };
+        match (&event, &backend.adapter) {
+            (Event::Hint(hint), Adapter::Tracker(tracker)) => tracker.heed(hint),
+            _ => backend.writes.apply(&event),
+        }
+    }
+
     /// For the bridge's own work.
     pub fn own_access(self: &Arc<Self>, backend: &Arc<Backend>) -> Access {
         let caller = Caller::new(backend.settings.credential.clone());
@@ -133,15 +164,24 @@ impl Bridge {
 }
 
 impl Backend {
-    /// Writes that are under way at the `earlier` backend of this name stay apart from new ones, and show here.
-    fn new(settings: BackendSettings, base: &Base, earlier: Option<&Self>) -> std::result::Result<Self, String> {
+    fn new(
+        settings: BackendSettings,
+        base: &Base,
+        writes: Arc<Writes>,
+        load: Load,
+        meter: Meter,
+    ) -> Result<Self, String> {
         let client = Client::new(settings.url.clone(), settings.timeout, settings.roots.clone());
         let client = client.map_err(|error| format!("backend `{}`: {error}", settings.name))?;
         Ok(Self {
-            adapter: settings.mapping.adapter.build(client, settings.ttl),
+            adapter: settings
+                .mapping
+                .adapter
+                .build(client.limited(settings.calls).observed_by(meter.clone()), settings.lifetimes.ttl),
             site: Site::new(base, &settings.name, settings.web_url.clone()),
-            doorbell: earlier.map(|own| own.doorbell.clone()).unwrap_or_default(),
-            writes: earlier.map(|own| own.writes.clone()).unwrap_or_default(),
+            meter,
+            load,
+            writes,
             project_ids: settings.projects.iter().flatten().map(|name| (name.clone(), OnceLock::new())).collect(),
             settings,
         })
@@ -159,6 +199,23 @@ impl Backend {
             (None, Adapter::BuildServer(_)) => Some(vec![None]),
             (None, Adapter::Tracker(_)) => None,
         }
+    }
+
+    /// The name of the caller's account, after at least one call: an adapter may have nothing to ask for the name.
+    pub async fn probe(&self, caller: &Caller) -> adapter::Result<String> {
+        let mut caller = caller.clone();
+        caller.record_calls();
+        let name = match &self.adapter {
+            Adapter::BuildServer(server) => server.whoami(&caller).await?,
+            Adapter::Tracker(tracker) => tracker.whoami(&caller).await?,
+        };
+        match (&self.adapter, self.settings.projects.iter().flatten().next()) {
+            _ if !caller.recorded_calls().is_empty() => {}
+            (Adapter::BuildServer(server), _) => _ = server.plans(&caller, None).await?,
+            (Adapter::Tracker(tracker), Some(key)) => _ = tracker.project(&caller, key).await?,
+            (Adapter::Tracker(tracker), None) => _ = tracker.projects(&caller).await?,
+        }
+        Ok(name)
     }
 
     /// Warns of what the mapping cannot make sense of in a real record.
@@ -181,77 +238,5 @@ impl Backend {
         };
         resource.set(oslc::SERVICE_PROVIDER, providers);
         resource.with(oslc::INSTANCE_SHAPE, self.site.iri(&Target::Shape(kind, ShapeUse::Instance)))
-    }
-}
-
-impl Access {
-    pub fn name(&self) -> &str {
-        &self.backend.settings.name
-    }
-
-    pub async fn cached<T: Cacheable>(
-        &self,
-        read: Read,
-        load: impl Future<Output = adapter::Result<T>>,
-    ) -> Result<Arc<T>> {
-        let cached = self.bridge.cache.get(self.key(read), self.backend.settings.ttl, load);
-        cached.await.map_err(|error| self.failure(error))
-    }
-
-    /// Like [`Self::cached`], for the pages of a scan. A long scan would push all else out of the
-    /// cache, so only its first pages are kept.
-    pub async fn scanned<T: Cacheable>(
-        &self,
-        pages_read: usize,
-        read: Read,
-        load: impl Future<Output = adapter::Result<T>>,
-    ) -> Result<Arc<T>> {
-        const CACHED_PAGES: usize = 20;
-        match pages_read < CACHED_PAGES {
-            true => self.cached(read, load).await,
-            false => self.call(load).await.map(Arc::new),
-        }
-    }
-
-    /// Past the cache.
-    pub async fn call<T>(&self, call: impl Future<Output = adapter::Result<T>>) -> Result<T> {
-        call.await.map_err(|error| self.failure(error))
-    }
-
-    pub async fn forget(&self, read: Read) {
-        self.bridge.cache.forget(&self.key(read)).await;
-    }
-
-    /// A refused credential is the caller's business only if it is the caller's own.
-    pub fn failure(&self, error: adapter::Error) -> Failure {
-        let (kind, backend) = (error.kind, self.name().to_owned());
-        let failure = Failure::Tool { backend: backend.clone(), error };
-        match kind {
-            ErrorKind::Unauthenticated if self.is_callers_own => {
-                Failure::Unauthenticated { backend: Some(backend), message: failure.to_string() }
-            }
-            ErrorKind::Forbidden if self.is_callers_own => Failure::Forbidden(failure.to_string()),
-            _ => failure,
-        }
-    }
-
-    pub fn lacks(&self, what: &str) -> Failure {
-        Failure::NotFound(format!("backend `{}` has no {what}; its provider links to what it serves", self.name()))
-    }
-
-    pub fn no_such_project(&self, project: Option<&str>) -> Failure {
-        Failure::NotFound(match project {
-            Some(project) => format!(
-                "backend `{}` serves no project `{project}`, or the account cannot see it; \
-                 the catalog lists the providers",
-                self.name()
-            ),
-            None => format!("backend `{}` has a provider for each project; the catalog lists them", self.name()),
-        })
-    }
-
-    fn key(&self, read: Read) -> Key {
-        let generation = self.backend.writes.generation(&read);
-        Key { backend: self.name().into(), credential: self.caller.fingerprint(), read, generation }
     }
 }

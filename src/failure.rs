@@ -45,6 +45,14 @@ pub enum Failure {
     UnsupportedMediaType(String),
     #[error("backend `{backend}`: {error}")]
     Tool { backend: String, error: adapter::Error },
+    #[error("the body came too slowly; send it again")]
+    TooSlow,
+    #[error("the bridge has too many requests in flight; try again shortly")]
+    Overloaded,
+    #[error("the bridge cannot reach its store; try again shortly")]
+    StoreDown(String),
+    #[error("the bridge's store has no room left; its administrator must make some")]
+    StoreFull(String),
     /// The cause is for the log, not for the caller.
     #[error("the bridge could not complete the request; its log has the cause")]
     Internal(String),
@@ -52,7 +60,23 @@ pub enum Failure {
 
 impl From<sqlx::Error> for Failure {
     fn from(error: sqlx::Error) -> Self {
-        Self::Internal(format!("store: {error}"))
+        let cause = format!("store: {error}");
+        let sqlx::Error::Database(error) = error else {
+            let is_down = matches!(error, sqlx::Error::Io(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed);
+            return if is_down { Self::StoreDown(cause) } else { Self::Internal(cause) };
+        };
+        // PostgreSQL's codes have five characters, and SQLite's are numbers whose low byte is their kind.
+        let code = error.code().unwrap_or_default();
+        match (&*code, code.parse::<u32>().ok().filter(|_| code.len() < 5).map(|own| own % 256)) {
+            ("53100", _) | (_, Some(13)) => Self::StoreFull(cause),
+            ("22021", _) => Self::Invalid("a name or a link has a NUL character; remove it".into()),
+            ("54000", _) => Self::TooLarge("a name or a link is too long for the store's index".into()),
+            (_, Some(5 | 10)) => Self::StoreDown(cause),
+            (_, None) if ["08", "25", "28", "40", "53", "57"].iter().any(|class| code.starts_with(class)) => {
+                Self::StoreDown(cause)
+            }
+            _ => Self::Internal(cause),
+        }
     }
 }
 
@@ -64,7 +88,7 @@ impl Failure {
     /// For the log.
     pub fn cause(&self) -> String {
         match self {
-            Self::Internal(cause) => cause.clone(),
+            Self::Internal(cause) | Self::StoreDown(cause) | Self::StoreFull(cause) => cause.clone(),
             other => other.to_string(),
         }
     }

@@ -2,6 +2,7 @@
 //!
 //! The product is the `oslc-bridge` command. `docs/architecture.md` explains the modules.
 
+mod access;
 mod adapters;
 mod auth;
 mod automation;
@@ -12,9 +13,11 @@ mod cli;
 mod config;
 mod dialog;
 mod discovery;
+mod errand;
 mod failure;
 mod http;
 mod kind;
+mod load;
 mod mapping;
 mod metrics;
 mod pages;

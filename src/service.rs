@@ -2,9 +2,9 @@
 
 use futures_util::{StreamExt, TryStreamExt, stream};
 
+use crate::access::Access;
 use crate::adapters::Adapter;
 use crate::automation::Builds;
-use crate::bridge::Access;
 use crate::change::Issues;
 use crate::discovery;
 use crate::failure::{Failure, Result};
@@ -60,11 +60,11 @@ impl Service {
         }
     }
 
-    /// Whom the tool takes the caller for. Empty for a token that belongs to no account.
+    /// Whom the tool takes the caller for.
     pub async fn account(&self) -> Result<String> {
         Ok(match self {
-            Self::Builds(builds) => builds.account().await?.unwrap_or_default(),
-            Self::Issues(issues) => issues.account().await?.to_string(),
+            Self::Builds(builds) => builds.account().await?.unwrap_or_else(|| builds.access.caller.stand_in_name()),
+            Self::Issues(issues) => issues.access.account().await?.to_string(),
         })
     }
 

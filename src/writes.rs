@@ -1,43 +1,85 @@
-//! Keeps the writes to one issue, or to the runs of one plan, apart, and makes each show at once.
+//! Makes each write show at once, here and on the other replicas.
 //!
 //! Cache keys hold a generation that a write moves on. That outdates the entries of every credential,
 //! and also those that a slower read has yet to bring in. Issues share a fixed number of slots, so
-//! nothing grows; sharing one only costs a wait or a read.
+//! nothing grows; sharing one only costs a read.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use tokio::sync::{Mutex, MutexGuard};
+use oslc_bridge_adapter::Caller;
+use serde::{Deserialize, Serialize};
+use tokio::sync::Notify;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::cache::Read;
+use crate::store::{Lock, Store};
 
 const SLOTS: usize = 1024;
 
+/// Of one backend.
 pub struct Writes {
-    slots: Box<[Slot; SLOTS]>,
+    backend: String,
+    store: Arc<Store>,
+    /// By issue or plan.
+    generations: Slots,
     issues: AtomicU64,
     lists: AtomicU64,
+    /// By credential.
+    refusals: Slots,
+    /// Rung when there is a new request to follow.
+    pub doorbell: Notify,
 }
 
-#[derive(Default)]
-struct Slot {
-    turn: Mutex<()>,
-    generation: AtomicU64,
+/// Replicas tell each other these as JSON, with the backend's name.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Event {
+    Wrote(Slot),
+    Spread,
+    Refused(Slot),
+    Requested,
+    /// From one adapter to its likes.
+    Hint(String),
 }
 
-impl Default for Writes {
-    fn default() -> Self {
-        Self {
-            slots: Box::new(std::array::from_fn(|_| Slot::default())),
-            issues: AtomicU64::default(),
-            lists: AtomicU64::default(),
-        }
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Slot(u16);
+
+struct Slots(Box<[AtomicU64; SLOTS]>);
+
+impl Slot {
+    fn of(name: impl AsRef<[u8]>) -> Self {
+        Self(xxh3_64(name.as_ref()) as u16)
+    }
+}
+
+impl Slots {
+    fn new() -> Self {
+        Self(Box::new(std::array::from_fn(|_| AtomicU64::default())))
+    }
+
+    fn at(&self, slot: Slot) -> &AtomicU64 {
+        &self.0[usize::from(slot.0) % SLOTS]
     }
 }
 
 impl Writes {
+    pub fn new(backend: &str, store: Arc<Store>) -> Self {
+        let (issues, lists, doorbell) = Default::default();
+        Self {
+            backend: backend.into(),
+            store,
+            generations: Slots::new(),
+            issues,
+            lists,
+            refusals: Slots::new(),
+            doorbell,
+        }
+    }
+
     pub fn generation(&self, read: &Read) -> u64 {
-        let own = |id| self.slot(id).generation.load(Ordering::SeqCst);
+        let own = |id| self.generations.at(Slot::of(id)).load(Ordering::SeqCst);
         match read {
             Read::Issue(id) => own(id) + self.issues.load(Ordering::SeqCst),
             Read::Links(id) | Read::Comments(id) => own(id),
@@ -47,29 +89,56 @@ impl Writes {
         }
     }
 
-    /// Waits until no other write to the issue is under way. What is read of it next is fresh.
-    pub async fn take_turn(&self, id: &str) -> MutexGuard<'_, ()> {
-        let turn = self.slot(id).turn.lock().await;
-        self.refresh(id);
-        turn
+    /// Moves on whenever the tool refuses this caller anything.
+    pub fn refusals(&self, caller: &Caller) -> u64 {
+        self.refusals.at(Slot::of(caller.fingerprint())).load(Ordering::SeqCst)
     }
 
-    pub fn refresh(&self, id: &str) {
-        self.slot(id).generation.fetch_add(1, Ordering::SeqCst);
+    /// Waits until no other write to the issue, or to the runs of the plan, is under way. What is read of it next is fresh.
+    pub async fn take_turn(&self, id: &str) -> sqlx::Result<Lock> {
+        let turn = self.store.lock(&["write", &self.backend, id]).await?;
+        advance(self.generations.at(Slot::of(id)));
+        Ok(turn)
     }
 
     pub fn wrote(&self, id: &str) {
-        self.refresh(id);
-        self.lists.fetch_add(1, Ordering::SeqCst);
+        self.announce(Event::Wrote(Slot::of(id)));
     }
 
     /// A tool passes changes on to parents, children and related issues, and from those further. It does not
     /// tell to which, so all are read again.
     pub fn spread(&self) {
-        self.issues.fetch_add(1, Ordering::SeqCst);
+        self.announce(Event::Spread);
     }
 
-    fn slot(&self, id: &str) -> &Slot {
-        &self.slots[xxh3_64(id.as_bytes()) as usize % SLOTS]
+    pub fn refused(&self, caller: &Caller) {
+        self.announce(Event::Refused(Slot::of(caller.fingerprint())));
     }
+
+    pub fn requested(&self) {
+        self.announce(Event::Requested);
+    }
+
+    pub fn apply(&self, event: &Event) {
+        match *event {
+            Event::Wrote(slot) => [self.generations.at(slot), &self.lists].into_iter().for_each(advance),
+            Event::Spread => advance(&self.issues),
+            Event::Refused(slot) => advance(self.refusals.at(slot)),
+            Event::Requested => self.doorbell.notify_one(),
+            Event::Hint(_) => {}
+        }
+    }
+
+    fn announce(&self, event: Event) {
+        self.apply(&event);
+        self.tell(&event);
+    }
+
+    pub fn tell(&self, event: &Event) {
+        self.store.peers.tell(|| serde_json::json!([self.backend, event]).to_string());
+    }
+}
+
+fn advance(counter: &AtomicU64) {
+    counter.fetch_add(1, Ordering::SeqCst);
 }

@@ -50,6 +50,7 @@ impl SignIn {
         if request["secretType"].as_str().is_some_and(|own| own != "string") {
             return Err(Failure::Invalid("the `secretType` must be \"string\"".into()));
         }
+        check_secret(secret)?;
         self.limits.check(&attempts)?;
         self.limits.count(&attempts);
         if self.consumers().await?.iter().filter(|own| matches!(own.standing, Standing::Pending { .. })).count()
@@ -74,13 +75,7 @@ impl SignIn {
         secret: &str,
         standing: Standing,
     ) -> Result<String> {
-        if !SECRET_BYTES.contains(&secret.len()) {
-            return Err(Failure::Invalid(format!(
-                "a secret has {} to {} characters",
-                SECRET_BYTES.start(),
-                SECRET_BYTES.end()
-            )));
-        }
+        check_secret(secret)?;
         if key.as_ref().is_some_and(|own| own.is_empty() || !own.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err(Failure::Invalid("a key has only ASCII characters, and no spaces".into()));
         }
@@ -168,4 +163,15 @@ fn tidy(text: &str) -> String {
 
 fn no_such_consumer() -> Failure {
     Failure::NotFound("there is no consumer with this key; one that is not approved lasts a day".into())
+}
+
+fn check_secret(secret: &str) -> Result<()> {
+    if !SECRET_BYTES.contains(&secret.len()) {
+        return Err(Failure::Invalid(format!(
+            "a secret has {} to {} characters",
+            SECRET_BYTES.start(),
+            SECRET_BYTES.end()
+        )));
+    }
+    Ok(())
 }

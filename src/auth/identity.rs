@@ -1,11 +1,13 @@
 //! Who has sent a request, and how that is known.
 
 use std::net::{IpAddr, Ipv4Addr};
+use std::sync::Arc;
 
 use oslc_bridge_adapter::Credential;
 use serde::{Deserialize, Serialize};
 
 use super::SignIn;
+use crate::errand::Errand;
 
 /// The store keeps this as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -33,6 +35,7 @@ pub enum Identity {
 pub struct Visitor {
     pub address: IpAddr,
     pub proof: Proof,
+    pub errand: Arc<Errand>,
 }
 
 pub enum Proof {
@@ -74,7 +77,7 @@ impl Identity {
 impl Visitor {
     /// For the bridge's own work.
     pub fn nobody() -> Self {
-        Self { address: Ipv4Addr::UNSPECIFIED.into(), proof: Proof::None }
+        Self { address: Ipv4Addr::UNSPECIFIED.into(), proof: Proof::None, errand: Arc::default() }
     }
 
     pub fn identity(&self) -> Option<&Identity> {

@@ -15,6 +15,8 @@ const WINDOW: Duration = Duration::from_secs(300);
 pub(super) enum Attempt<'a> {
     SignInFrom(IpAddr),
     SignInAs(&'a str),
+    /// With the name of the backend.
+    ToolSignInAs(&'a str, &'a str),
     KeyRequestFrom(IpAddr),
 }
 
@@ -25,13 +27,16 @@ pub struct Limits {
     hasher: RandomState,
     /// The callers' own credentials that a tool has accepted lately.
     pub(super) accepted: moka::future::Cache<(String, [u8; 32]), ()>,
+    /// Those that are counted: it has refused them, or is being asked.
+    pub(super) tried: moka::future::Cache<(String, [u8; 32]), ()>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         let accepted =
             moka::future::Cache::builder().max_capacity(10_000).time_to_idle(Duration::from_secs(3600)).build();
-        Self { counters: Mutex::default(), hasher: RandomState::new(), accepted }
+        let tried = moka::future::Cache::builder().max_capacity(10_000).time_to_live(WINDOW).build();
+        Self { counters: Mutex::default(), hasher: RandomState::new(), accepted, tried }
     }
 }
 
@@ -39,7 +44,7 @@ impl Attempt<'_> {
     fn most(self) -> u32 {
         match self {
             Self::SignInFrom(_) => 30,
-            Self::SignInAs(_) => 10,
+            Self::SignInAs(_) | Self::ToolSignInAs(..) => 10,
             Self::KeyRequestFrom(_) => 5,
         }
     }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use oslc_bridge_adapter::{Caller, Credential};
 
 use super::{Identity, Proof, SignIn, Visitor};
-use crate::bridge::{Access, Backend, Bridge};
+use crate::access::Access;
+use crate::bridge::{Backend, Bridge};
 use crate::config::{Callers, Guard, Principal, Right};
 use crate::failure::{Failure, Result};
 
@@ -82,7 +83,10 @@ impl Bridge {
     ) -> Result<Access> {
         let (name, title) = (&backend.settings.name, &backend.mapping().title);
         let right = self.right_on(backend, visitor).ok_or_else(|| visitor.lacks(&format!("read backend `{name}`")))?;
-        let shared = Access { visitor: visitor.clone(), right, ..self.own_access(backend) };
+        let caller = |credential| Caller::new(credential).within(visitor.errand.trace.clone());
+        let own = self.own_access(backend);
+        let shared =
+            Access { visitor: visitor.clone(), right, caller: own.caller.within(visitor.errand.trace.clone()), ..own };
         let credential = match (backend.settings.callers, presented, self.sign_in().zip(visitor.identity())) {
             (Callers::Shared, ..) => return Ok(shared),
             (_, Some(presented), _) => presented,
@@ -95,7 +99,7 @@ impl Bridge {
                 return Err(Failure::Unauthenticated { backend: Some(name.clone()), message });
             }
         };
-        Ok(Access { caller: Caller::new(credential), is_callers_own: true, ..shared })
+        Ok(Access { caller: caller(credential), is_callers_own: true, ..shared })
     }
 }
 

@@ -176,7 +176,7 @@ impl Builds {
     async fn keep(&self, execution: &Execution, run: &Run) -> Result<()> {
         let Self { access, server } = self;
         self.write(server.keep(&access.caller, run)).await?;
-        access.backend.writes.refresh(&run.plan);
+        access.backend.writes.wrote(&run.plan);
         let marked = access.call(server.run(&access.caller, &run.plan, &run.id)).await?;
         let secrets = [
             self.secrets_of(&execution.plan),

@@ -30,7 +30,7 @@ impl Builds {
         let (name, deadline) = (execution.name(), Instant::now() + PATIENCE);
         loop {
             let attempt = async { self.try_to_cancel(&self.execution(&name).await?).await }.await;
-            self.access.backend.writes.refresh(&execution.plan.id);
+            self.access.backend.writes.wrote(&execution.plan.id);
             match attempt {
                 Ok(Attempt::Done) => return self.note(execution, Note::Canceled).await,
                 Ok(Attempt::NotYet(_)) if Instant::now() < deadline => sleep(PAUSE).await,

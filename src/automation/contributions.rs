@@ -76,7 +76,7 @@ impl Builds {
         let read = Read::Contributions { plan: run.plan.clone(), run: run.id.clone() };
         let found = self.access.cached(read, self.server.contributions(&self.access.caller, run)).await?;
         let Some(found) = &*found else { return Ok(Vec::new()) };
-        self.note(execution, Note::Contributions(found)).await?;
+        self.keep_if_possible(&[(execution.subject(), Note::Contributions(found))]).await;
         Ok(found.clone())
     }
 

@@ -28,7 +28,7 @@ impl Builds {
     /// Whole, for a caller.
     pub(super) async fn serve(&self, execution: &Execution, kind: Kind) -> Result<Resource> {
         let resource = self.describe(execution, kind);
-        self.remember(vec![execution]).await?;
+        self.remember(vec![execution]).await;
         if kind == Kind::Request {
             return Ok(resource);
         }

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use oxrdf::{Graph, NamedOrBlankNodeRef, TermRef};
-use tokio::sync::MutexGuard;
 
 use super::execution::Execution;
 use super::{Builds, added, now_millis};
@@ -13,7 +12,7 @@ use crate::rdf::read::node;
 use crate::rdf::vocab::{dcterms, oslc_auto, rdf};
 use crate::rdf::{Iri, Resource, text_of_posted};
 use crate::route::RunName;
-use crate::store::{Note, Subject};
+use crate::store::{Lock, Note, Subject};
 use crate::version::{Precondition, Written};
 
 impl Builds {
@@ -82,8 +81,8 @@ impl Builds {
         name: &RunName,
         kind: Kind,
         precondition: &Precondition,
-    ) -> Result<(MutexGuard<'_, ()>, Execution)> {
-        let turn = self.access.backend.writes.take_turn(&self.execution(name).await?.plan.id).await;
+    ) -> Result<(Lock, Execution)> {
+        let turn = self.access.backend.writes.take_turn(&self.execution(name).await?.plan.id).await?;
         let execution = self.execution(name).await?;
         if precondition.is_stated() {
             precondition.check(&self.serve(&execution, kind).await?)?;

@@ -149,18 +149,22 @@ impl Builds {
     }
 
     /// A finished result that is served once stays readable after the tool has deleted its run.
-    pub(super) async fn remember(&self, served: Vec<&Execution>) -> Result<()> {
+    pub(super) async fn remember(&self, served: Vec<&Execution>) {
         let new = served.into_iter().filter_map(|execution| match &execution.origin {
             Origin::Native(run) if run.is_finished && execution.annex.run.is_none() => {
                 Some((execution.subject(), Note::Run(run)))
             }
             _ => None,
         });
-        let notes: Vec<_> = new.collect();
-        if notes.is_empty() {
-            Ok(())
-        } else {
-            Ok(self.access.bridge.store.note(self.access.name(), &notes, now_millis()).await?)
+        self.keep_if_possible(&new.collect::<Vec<_>>()).await;
+    }
+
+    /// For what a read has learned. A full disk must not fail the read, and the next one tries again.
+    pub(super) async fn keep_if_possible(&self, notes: &[(Subject<'_>, Note<'_>)]) {
+        if !notes.is_empty()
+            && let Err(error) = self.access.bridge.store.note(self.access.name(), notes, now_millis()).await
+        {
+            tracing::error!(backend = self.access.name(), %error, "cannot keep a finished result");
         }
     }
 

@@ -73,8 +73,8 @@ impl Collection for Executions {
         gather(entries.into_iter().map(&complete).collect()).await.map(drop)
     }
 
-    async fn serving(&self, entries: Vec<&Entry>) -> Result<()> {
-        self.reach.builds.remember(entries.into_iter().filter_map(Entry::origin).collect()).await
+    async fn serving(&self, entries: Vec<&Entry>) {
+        self.reach.builds.remember(entries.into_iter().filter_map(Entry::origin).collect()).await;
     }
 }
 

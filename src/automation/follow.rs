@@ -9,6 +9,7 @@ use oslc_bridge_adapter::Survey;
 use tokio::time::{Instant, sleep_until};
 
 use super::sighting::Sighting;
+use super::submit::sending;
 use super::{Builds, age, now_millis};
 use crate::failure::Result;
 use crate::service::CALLS_AT_ONCE;
@@ -32,33 +33,31 @@ struct Followed {
 }
 
 impl Builds {
-    /// A request that was still being sent when the bridge stopped may or may not have arrived.
-    /// To be called before new requests are taken.
-    pub async fn recover(&self) -> sqlx::Result<()> {
-        let store = &self.access.bridge.store;
-        for mut request in store.open_requests(self.access.name()).await? {
-            if request.progress == Progress::Sending {
-                (request.progress, request.modified) = (Progress::Unconfirmed, now_millis());
-                store.advance(&[request]).await?;
+    /// Runs for ever. One replica at a time follows a backend's requests, and another takes over when it is gone.
+    pub async fn follow(self) {
+        loop {
+            match self.access.bridge.store.lock(&["follow", self.access.name()]).await {
+                Ok(lead) => tokio::select! {
+                    () = lead.lost() => self.access.backend.meter.follows(0),
+                    () = self.lead() => {}
+                },
+                Err(_) => tokio::time::sleep(SHORTEST_PAUSE).await,
             }
         }
-        Ok(())
     }
 
-    /// Runs for ever. While no request is open it calls nothing.
-    pub async fn follow(self) {
-        let (doorbell, mut watches) = (&self.access.backend.doorbell, HashMap::new());
+    /// While no request is open it calls no tool.
+    async fn lead(&self) {
+        let mut watches = HashMap::new();
         loop {
             let next = self.round(&mut watches).await.unwrap_or_else(|error| {
-                tracing::error!(backend = self.access.name(), %error, "cannot read the open requests");
-                Some(Instant::now() + LONGEST_PAUSE)
+                tracing::error!(backend = self.access.name(), %error, "cannot follow the open requests");
+                None
             });
-            match next {
-                Some(due) => tokio::select! {
-                    () = sleep_until(due) => {}
-                    () = doorbell.notified() => {}
-                },
-                None => doorbell.notified().await,
+            // A replica may die before it has rung.
+            tokio::select! {
+                () = sleep_until(next.unwrap_or_else(|| Instant::now() + LONGEST_PAUSE)) => {}
+                () = self.access.backend.writes.doorbell.notified() => {}
             }
         }
     }
@@ -66,18 +65,26 @@ impl Builds {
     /// Looks at each plan that has a request that is due, and tells when the next one is.
     async fn round(&self, watches: &mut HashMap<String, Watch>) -> sqlx::Result<Option<Instant>> {
         let (store, mut by_plan) = (&self.access.bridge.store, HashMap::<_, Vec<_>>::new());
-        for request in store.open_requests(self.access.name()).await? {
+        let (open, mut again) = (store.open_requests(self.access.name()).await?, None);
+        self.access.backend.meter.follows(open.len());
+        for request in open {
             if request.progress != Progress::Sending {
                 let new = Watch { due: Instant::now(), missing: None, is_failing: false };
                 let watch = watches.remove(&request.id).unwrap_or(new);
                 by_plan.entry(request.plan.clone()).or_default().push(Followed { request, watch });
+                continue;
             }
+            // If its sender is gone, it may or may not have arrived.
+            if store.try_lock(&sending(&request)).await?.is_some() {
+                store.abandon(&request.id, now_millis()).await?;
+            }
+            again = Some(Instant::now() + SHORTEST_PAUSE);
         }
         let visits: Vec<_> = by_plan.iter_mut().map(|(plan, followed)| self.visit(plan, followed)).collect();
         stream::iter(visits).buffer_unordered(CALLS_AT_ONCE).try_collect::<()>().await?;
         *watches = by_plan.into_values().flatten().map(|own| (own.request.id, own.watch)).collect();
         // A little late, so that requests of about one age share a round.
-        Ok(watches.values().map(|watch| watch.due + SHORTEST_PAUSE / 5).min())
+        Ok(watches.values().map(|watch| watch.due + SHORTEST_PAUSE / 5).chain(again).min())
     }
 
     /// One survey serves all the requests of a plan, so the calls do not grow with their number.

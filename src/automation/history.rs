@@ -120,7 +120,7 @@ impl Requested {
         self.before = requests.last().map(|last| last.id.clone());
 
         // The list of plans comes from the cache, so the plan of a recent request can be newer.
-        let is_recent = |request: &&StoredRequest| age(request.created) < settings.ttl + settings.timeout;
+        let is_recent = |request: &&StoredRequest| age(request.created) < settings.lifetimes.ttl + settings.timeout;
         let unlisted =
             requests.iter().filter(is_recent).filter(|request| !is_restricted && plans.find(&request.plan).is_none());
         let newer = executions.reach.plans_among(unlisted.map(|request| request.plan.clone()).collect()).await?;

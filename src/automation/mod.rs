@@ -36,8 +36,8 @@ pub use posted::Posted;
 pub use submit::Created;
 pub use tail::Tail;
 
+use crate::access::Access;
 use crate::auth::Identity;
-use crate::bridge::Access;
 use crate::cache::Read;
 use crate::config::Right;
 use crate::failure::{Failure, Result};
@@ -151,11 +151,11 @@ impl Builds {
     /// The name of the caller's account. Only the tool's word counts for a caller's own credential, since a tool
     /// may ignore the name that comes with a token.
     pub async fn account(&self) -> Result<Option<String>> {
-        let (caller, credential) = (&self.access.caller, self.access.caller.credential());
+        let credential = self.access.caller.credential();
         if credential.is_anonymous() {
             return Ok(None);
         }
-        match self.access.cached(Read::Account, self.server.whoami(caller)).await {
+        match self.access.account().await {
             Ok(name) => Ok(Some(Arc::unwrap_or_clone(name))),
             Err(_) if !self.access.is_callers_own => Ok(credential.username().map(Into::into)),
             // A token need not belong to an account.

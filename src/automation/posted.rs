@@ -13,7 +13,7 @@ const NO_PLAN: &str =
     "oslc_auto:executesAutomationPlan must link to the URI of a plan; query the provider's plans for one";
 
 /// What is read, and what a saved copy of a request holds besides.
-const EXPECTED: [Iri; 21] = [
+const EXPECTED: [Iri; 20] = [
     oslc_auto::EXECUTES_AUTOMATION_PLAN,
     oslc_auto::INPUT_PARAMETER,
     oslc_auto::STATE,
@@ -31,7 +31,6 @@ const EXPECTED: [Iri; 21] = [
     foaf::NAME,
     foaf::NICK,
     foaf::MBOX,
-    oslc_auto::DESIRED_STATE,
     rdf::SUBJECT,
     rdf::PREDICATE,
     rdf::OBJECT,
@@ -87,6 +86,10 @@ impl Posted {
             None => "",
         };
 
+        if one(request, &oslc_auto::DESIRED_STATE)?.is_some_and(|state| !state.is_named_node()) {
+            return Err("oslc_auto:desiredState is the URI of a state; leave it out to start a run".into());
+        }
+
         let mut inputs = Vec::new();
         for parameter in graph.objects_for_subject_predicate(request, node(&oslc_auto::INPUT_PARAMETER)) {
             let nameless = "each oslc_auto:inputParameter is a resource with an oslc:name and an rdf:value";
@@ -111,7 +114,11 @@ impl Posted {
 }
 
 fn rich_text(term: Option<TermRef>) -> Result<Option<Xhtml>, String> {
-    let Some(TermRef::Literal(literal)) = term else { return Ok(None) };
+    let literal = match term {
+        Some(TermRef::Literal(literal)) => literal,
+        Some(_) => return Err("a title or description is text, not a resource".into()),
+        None => return Ok(None),
+    };
     Ok(match literal.value() {
         text if text.len() > MAX_TEXT_BYTES => {
             return Err(format!("a title or description is limited to {} KiB", MAX_TEXT_BYTES >> 10));

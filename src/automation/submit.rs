@@ -13,7 +13,7 @@ use crate::failure::{Failure, Result};
 use crate::kind::Kind;
 use crate::rdf::{Datatype, Resource};
 use crate::route::RunName;
-use crate::store::{Annex, Content, Progress, StoredRequest};
+use crate::store::{Annex, Content, Lock, Progress, StoredRequest};
 
 const UNCONFIRMED: &str =
     "the tool did not confirm the trigger; the bridge looks for the run and does not send it again";
@@ -55,7 +55,7 @@ impl Builds {
         // A repeat waits for the tool's answer to the first, which may yet be refused.
         let mut _turn = None;
         if let Some(key) = &key {
-            _turn = Some(access.backend.writes.take_turn(key).await);
+            _turn = Some(store.lock(&["key", access.name(), key]).await?);
             if let Some(earlier) = store.request_with_key(access.name(), key).await? {
                 return self.replay(&earlier, &order).await;
             }
@@ -66,6 +66,10 @@ impl Builds {
         };
         checked.content.digest = key.is_some().then(|| order.digest(&checked.content.secrets));
         let Checked { plan, content, sent, mut warnings } = checked;
+        let _alone = match self.write(self.server.infers_runs(&access.caller, &plan)).await? {
+            true => Some(store.lock(&["trigger", access.name(), &plan.id]).await?),
+            false => None,
+        };
         let last_run = self.write(self.server.watermark(&access.caller, &plan, content.rerun.as_ref())).await?;
         let (id, now) = (uuid::Uuid::now_v7().to_string(), now_millis());
         let request = StoredRequest {
@@ -78,8 +82,11 @@ impl Builds {
             progress: Progress::Sending,
         };
         // The request is on record before the tool hears of it.
+        let sending = store.lock(&sending(&request)).await?;
         store.insert(access.name(), &request, key.as_deref()).await?;
-        let request = self.trigger(request, &plan, &sent).await?;
+        // The follower is to know of it before it can be orphaned.
+        access.backend.writes.requested();
+        let request = self.trigger(request, sending, &plan, &sent).await?;
         if request.progress == Progress::Unconfirmed {
             warnings.insert(0, UNCONFIRMED.into());
         }
@@ -117,6 +124,7 @@ impl Builds {
     async fn trigger(
         &self,
         mut request: StoredRequest,
+        sending: Lock,
         plan: &Plan,
         parameters: &[(String, String)],
     ) -> Result<StoredRequest> {
@@ -133,12 +141,12 @@ impl Builds {
                     .iter()
                     .filter(|(name, value)| request.content.secrets.contains(name) && !value.is_empty());
                 secrets.for_each(|(_, value)| error.message = error.message.replace(value, "…"));
-                self.settle(request, Fate::Refused).await;
+                self.settle(request, sending, Fate::Refused).await;
                 return Err(self.refusal(error));
             }
         };
         tracing::info!(backend = access.name(), request = request.id, plan = plan.id, "accepted a request");
-        self.settle(request.clone(), Fate::Accepted).await;
+        self.settle(request.clone(), sending, Fate::Accepted).await;
         Ok(request)
     }
 
@@ -152,7 +160,7 @@ impl Builds {
             if kind == TicketKind::Merged {
                 request.content.shares_foreign_run =
                     !has(Progress::Sending) && sharers.iter().all(|other| other.content.shares_foreign_run);
-            } else if has(Progress::Unconfirmed) || !sharers.is_empty() {
+            } else if has(Progress::Unconfirmed) || has(Progress::Sending) || !sharers.is_empty() {
                 // It may be the late run of another request.
                 return Ok(Progress::Unconfirmed);
             }
@@ -176,9 +184,9 @@ impl Builds {
 
     /// Writes down what the tool has answered, trying until the store takes it. The caller gets that
     /// answer even if the store is slow: an error would invite a second build.
-    async fn settle(&self, request: StoredRequest, fate: Fate) {
+    async fn settle(&self, request: StoredRequest, sending: Lock, fate: Fate) {
         let access = self.access.clone();
-        let writing = tokio::spawn(async move {
+        let writing = self.access.bridge.tasks.spawn(async move {
             let store = &access.bridge.store;
             while let Err(error) = match fate {
                 Fate::Accepted => store.advance(std::slice::from_ref(&request)).await,
@@ -187,7 +195,8 @@ impl Builds {
                 tracing::error!(request = request.id, %error, "cannot write to the store; trying on");
                 tokio::time::sleep(STORE_WAIT).await;
             }
-            access.backend.doorbell.notify_one();
+            drop(sending);
+            access.backend.writes.requested();
         });
         _ = tokio::time::timeout(STORE_WAIT, writing).await;
     }
@@ -207,6 +216,11 @@ impl Order<'_> {
             xxh3_128(serde_json::json!([posted.plan, posted.title, inputs, rerun]).to_string().as_bytes())
         )
     }
+}
+
+/// The name of the lock that is held while a request is being sent.
+pub(super) fn sending(request: &StoredRequest) -> [&str; 2] {
+    ["sending", &request.id]
 }
 
 pub(super) fn submission(request: &StoredRequest) -> Submission {

@@ -53,7 +53,7 @@ impl Issues {
     }
 
     pub async fn detach(&self, id: &str, file: &str) -> Result<()> {
-        let _turn = self.access.backend.writes.take_turn(id).await;
+        let _turn = self.access.backend.writes.take_turn(id).await?;
         let (issue, _) = self.find(id).await?;
         self.send(id, self.tracker.detach(&self.access.caller, &issue, self.attachment_of(&issue, file)?)).await?;
         match self.attachment(id, file).await {

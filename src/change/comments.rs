@@ -17,7 +17,7 @@ use crate::version::Written;
 impl Issues {
     pub async fn add_comment(&self, id: &str, graph: &Graph) -> Result<Written> {
         let Self { access, tracker } = self;
-        let _turn = access.backend.writes.take_turn(id).await;
+        let _turn = access.backend.writes.take_turn(id).await?;
         let (issue, _) = self.find(id).await?;
         let draft = Draft::new(graph, "Comment").map_err(Failure::Invalid)?;
         let [given] = draft.given(&dcterms::DESCRIPTION) else {

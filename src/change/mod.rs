@@ -29,7 +29,7 @@ pub use forms::{CreationForm, TransitionForm};
 pub use shapes::USAGES;
 pub use write::Update;
 
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::cache::Read;
 use crate::failure::Result;
 use crate::mapping::Class;
@@ -45,14 +45,9 @@ pub struct Issues {
 }
 
 impl Issues {
-    /// Comes before any read, since some trackers take a wrong credential for none and show less.
-    pub async fn account(&self) -> Result<Arc<String>> {
-        self.access.cached(Read::Account, self.tracker.whoami(&self.access.caller)).await
-    }
-
     /// All that the tool shows, whatever the settings name.
     pub async fn projects(&self) -> Result<Arc<Vec<Project>>> {
-        self.account().await?;
+        self.access.account().await?;
         self.access.cached(Read::Projects, self.tracker.projects(&self.access.caller)).await
     }
 
@@ -64,7 +59,7 @@ impl Issues {
         if !configured.iter().any(|name| name == key) {
             return Ok(None);
         }
-        self.account().await?;
+        self.access.account().await?;
         let project =
             self.access.cached(Read::Project(key.into()), self.tracker.project(&self.access.caller, key)).await?;
         // The tool may know the project by several names. URIs use the one in the settings.
@@ -103,7 +98,7 @@ impl Issues {
 
     /// One answer for what is missing, hidden or outside `projects`, so that none can be told apart.
     pub async fn find(&self, id: &str) -> Result<(Issue, Project)> {
-        self.account().await?;
+        self.access.account().await?;
         let missing = || self.access.lacks("such change request");
         let issue = Option::clone(&*self.issue(id).await?).ok_or_else(missing)?;
         let project = self.project_with_id(issue.project.as_ref().ok_or_else(missing)?).await?;

@@ -30,7 +30,7 @@ impl Issues {
         precondition: &Precondition,
         body: Option<&Graph>,
     ) -> Result<Written> {
-        let _turn = self.access.backend.writes.take_turn(id).await;
+        let _turn = self.access.backend.writes.take_turn(id).await?;
         let before = self.read_if(id, precondition).await?;
         let (action, first) = self.open_action(&before.issue, identifier, Failure::Conflict)?;
         let draft = body.map(|graph| Draft::about(graph, &self.site().change_request(id))).transpose();

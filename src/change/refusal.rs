@@ -9,6 +9,7 @@ use super::rules::{Rules, field_advice};
 use crate::failure::{Failure, Result};
 use crate::mapping::{Property, ValueType};
 use crate::rdf::{Resource, Value};
+use crate::writes::Event;
 
 const MAX_LISTED: usize = 20;
 
@@ -16,7 +17,7 @@ impl Issues {
     /// Sends a write that concerns no field.
     pub(super) async fn send<T>(&self, id: &str, write: impl Future<Output = adapter::Result<T>>) -> Result<T> {
         let outcome = write.await;
-        self.access.backend.writes.wrote(id);
+        self.wrote(id);
         outcome.map_err(|error| {
             let reasons = error.objections.iter().map(|objection| objection.text.clone()).collect();
             self.refusal(error, reasons)
@@ -32,6 +33,12 @@ impl Issues {
         let outcome = self.send(id, write).await;
         self.access.backend.writes.spread();
         outcome
+    }
+
+    fn wrote(&self, id: &str) {
+        let writes = &self.access.backend.writes;
+        self.tracker.take_hints().into_iter().for_each(|hint| writes.tell(&Event::Hint(hint)));
+        writes.wrote(id);
     }
 
     fn refusal(&self, mut error: adapter::Error, reasons: Vec<String>) -> Failure {
@@ -61,7 +68,7 @@ impl Rules<'_> {
         write: impl Future<Output = adapter::Result<T>>,
     ) -> Result<T> {
         let outcome = write.await;
-        self.issues.access.backend.writes.wrote(id);
+        self.issues.wrote(id);
         self.issues.access.backend.writes.spread();
         let error = match outcome {
             Ok(answer) => return Ok(answer),

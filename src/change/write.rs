@@ -53,7 +53,8 @@ impl Issues {
         let id = rules.send("", &edit.fields, self.tracker.create(&self.access.caller, &project, &changes)).await?;
         let uri = self.site().change_request(&id);
         let mut done = vec![format!("<{uri}> was created")];
-        let _turn = self.access.backend.writes.take_turn(&id).await;
+        // If the store is gone, what needs it says so below.
+        let _turn = self.access.backend.writes.take_turn(&id).await.ok();
         let resource = match self.read(&id).await {
             // An error would make the caller create it again.
             Err(failure) if edit.links.is_empty() && edit.relations.is_empty() => {
@@ -80,7 +81,7 @@ impl Issues {
     }
 
     pub async fn update(&self, id: &str, precondition: &Precondition, update: &Update<'_>) -> Result<Written> {
-        let _turn = self.access.backend.writes.take_turn(id).await;
+        let _turn = self.access.backend.writes.take_turn(id).await?;
         let before = self.read_if(id, precondition).await?;
         let uri = self.site().change_request(id);
         let draft = match update {
@@ -105,7 +106,7 @@ impl Issues {
     }
 
     pub async fn delete(&self, id: &str, precondition: &Precondition) -> Result<()> {
-        let _turn = self.access.backend.writes.take_turn(id).await;
+        let _turn = self.access.backend.writes.take_turn(id).await?;
         let before = self.read_if(id, precondition).await?;
         self.send_spreading(id, self.tracker.delete(&self.access.caller, &before.issue)).await?;
         if self.issue(id).await.is_ok_and(|issue| issue.is_some()) {

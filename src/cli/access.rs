@@ -3,12 +3,11 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, complain, count, say};
+use super::{Outcome, count, load, say};
 use crate::auth::{SignIn, Standing, hash_password, random_token};
-use crate::config::{Guard, Settings};
+use crate::config::Guard;
 use crate::failure::{Failure, Result};
 use crate::store::Store;
-use crate::yaml::Faults;
 
 const MIN_PASSWORD_CHARACTERS: usize = 8;
 
@@ -116,15 +115,11 @@ async fn perform(sign_in: &SignIn, task: Task) -> Result<String> {
 }
 
 async fn open(config: &Path) -> std::result::Result<SignIn, String> {
-    let faults = Faults::default();
-    let Some(settings) = Settings::load(config, &faults).filter(|_| faults.errors() == 0) else {
-        complain(&faults.to_string());
-        return Err(format!("the settings have {}", count(faults.errors(), "fault")));
-    };
+    let settings = load(config)?;
     let Guard::SignIn(sign_in) = settings.guard else {
         return Err("the settings have no `sign_in`; add that first".into());
     };
-    SignIn::new(*sign_in, Store::open(settings.store.as_deref()).await?.into(), Default::default())
+    SignIn::new(*sign_in, Store::open(&settings.store).await?.into(), Default::default())
 }
 
 /// Never from an argument, which other users of the machine can see.

@@ -4,24 +4,23 @@ mod access;
 mod check;
 mod demo;
 mod init;
-mod listener;
+mod logging;
 mod map;
 mod reload;
 mod sample;
 mod serve;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
-use tracing::Level;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::prelude::*;
+use clap::{CommandFactory, Parser};
 
-use crate::auth::AUDIT;
 use crate::config::{Listen, Origin, Settings};
 use crate::mapping::{BUILT_IN, Mapping};
+use crate::store;
+use crate::yaml::Faults;
+use logging::LogFormat;
 
 /// The text for standard error, if the command failed.
 type Outcome = Result<(), String>;
@@ -44,6 +43,9 @@ enum Command {
         /// The settings file
         #[arg(long, value_name = "FILE", default_value = "bridge.yaml")]
         config: PathBuf,
+        /// How the log is written
+        #[arg(long, value_name = "FORMAT", value_enum, default_value_t)]
+        log_format: LogFormat,
     },
     /// Report every fault in the settings and mappings, run the mappings' tests, and try each tool
     Check {
@@ -70,6 +72,12 @@ enum Command {
         #[arg(long, value_name = "FILE", default_value = "bridge.yaml")]
         config: PathBuf,
     },
+    /// Copy the store into a new SQLite file, also while it is served
+    Backup(Copying),
+    /// Fill an empty store, in SQLite or PostgreSQL, from a backup
+    Restore(Copying),
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Print a built-in mapping
     Show {
         /// Its name
@@ -78,6 +86,15 @@ enum Command {
     },
     /// Print the JSON Schema of the settings or of mappings, for an editor
     Schema { of: Schema },
+}
+
+#[derive(clap::Args)]
+struct Copying {
+    /// The backup
+    file: PathBuf,
+    /// The settings file
+    #[arg(long, value_name = "FILE", default_value = "bridge.yaml")]
+    config: PathBuf,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -89,7 +106,7 @@ enum Schema {
 /// Runs the command that the process was started with.
 pub fn run() -> ExitCode {
     let command = Command::parse();
-    start_logging();
+    logging::start(if let Command::Serve { log_format, .. } = command { log_format } else { LogFormat::Text });
     let runtime = tokio::runtime::Runtime::new().map_err(|error| format!("cannot start: {error}"));
     let outcome = runtime.and_then(|runtime| runtime.block_on(dispatch(command)));
     match outcome {
@@ -104,13 +121,24 @@ pub fn run() -> ExitCode {
 async fn dispatch(command: Command) -> Outcome {
     let text = match command {
         Command::Demo { listen, allow_origin } => return demo::run(listen, allow_origin).await,
-        Command::Serve { config } => return serve::run(&config).await,
+        Command::Serve { config, .. } => return serve::run(&config).await,
         Command::Check { config, offline } => return check::run(&config, offline).await,
         Command::Map(arguments) => return map::run(arguments).await,
         Command::Init(arguments) => return init::run(arguments).await,
         Command::HashPassword => return access::print_hash(),
         Command::Consumers(arguments) => return access::consumers(arguments).await,
         Command::SignOut { user, config } => return access::sign_out(&config, &user).await,
+        Command::Backup(Copying { file, config }) => {
+            format!("Backed up {}.\n", count(store::back_up(&load(&config)?.store, &file).await?, "record"))
+        }
+        Command::Restore(Copying { file, config }) => {
+            format!("Restored {}.\n", count(store::restore(&file, &load(&config)?.store).await?, "record"))
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "oslc-bridge", &mut script);
+            String::from_utf8_lossy(&script).into_owned()
+        }
         Command::Show { mapping } => {
             BUILT_IN.iter().filter(|(name, _)| *name == mapping).map(|(_, text)| *text).collect()
         }
@@ -121,14 +149,12 @@ async fn dispatch(command: Command) -> Outcome {
     Ok(())
 }
 
-/// `RUST_LOG` takes a level, or a list such as `info,oslc_bridge=debug`. It cannot silence the audit log.
-fn start_logging() {
-    let chosen = std::env::var("RUST_LOG").ok().filter(|text| !text.is_empty()).and_then(|text| text.parse().ok());
-    let filter =
-        chosen.unwrap_or_else(|| Targets::new().with_default(Level::ERROR).with_target("oslc_bridge", Level::INFO));
-    let lines =
-        tracing_subscriber::fmt::layer().with_target(false).log_internal_errors(false).with_writer(std::io::stderr);
-    tracing_subscriber::registry().with(lines).with(filter.with_target(AUDIT, Level::INFO)).init();
+fn load(config: &Path) -> Result<Settings, String> {
+    let faults = Faults::default();
+    Settings::load(config, &faults).filter(|_| faults.errors() == 0).ok_or_else(|| {
+        complain(&faults.to_string());
+        format!("the settings have {}", count(faults.errors(), "fault"))
+    })
 }
 
 /// Unlike `print!`, does not panic when the reader has gone, as `head` does.

@@ -1,6 +1,5 @@
 //! Puts changed settings and mappings to work, without a restart.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -19,8 +18,6 @@ use crate::yaml::Faults;
 pub(super) struct Running {
     current: watch::Sender<Arc<Bridge>>,
     tasks: JoinSet<()>,
-    /// The backends that have taken requests in this process.
-    recovered: HashSet<String>,
 }
 
 pub(super) struct Reloader {
@@ -31,13 +28,17 @@ pub(super) struct Reloader {
 }
 
 /// The settings that only a restart changes.
-type Fixed = (Listen, Option<Url>, Option<PathBuf>, bool);
+type Fixed = (Listen, Option<Listen>, Option<Url>, String, bool);
 
 impl Running {
-    pub(super) async fn start(bridge: Arc<Bridge>) -> Result<Self, String> {
-        let mut running =
-            Self { current: watch::Sender::new(bridge.clone()), tasks: JoinSet::new(), recovered: HashSet::new() };
-        running.switch_to(bridge).await.map(|()| running)
+    pub(super) async fn start(bridge: Arc<Bridge>) -> Self {
+        let mut running = Self { current: watch::Sender::new(bridge.clone()), tasks: JoinSet::new() };
+        running.switch_to(bridge).await;
+        running
+    }
+
+    pub(super) async fn stop(&mut self) {
+        self.tasks.shutdown().await;
     }
 
     pub(super) fn bridge(&self) -> Arc<Bridge> {
@@ -48,23 +49,20 @@ impl Running {
         self.current.subscribe()
     }
 
-    async fn switch_to(&mut self, bridge: Arc<Bridge>) -> Result<(), String> {
-        let mut build_servers = Vec::new();
+    async fn switch_to(&mut self, bridge: Arc<Bridge>) {
+        self.stop().await;
         for backend in &bridge.backends {
-            let Service::Builds(builds) = Service::new(bridge.own_access(backend)) else { continue };
-            if !self.recovered.contains(&backend.settings.name) {
-                builds.recover().await.map_err(|error| format!("cannot read the store: {error}"))?;
-                self.recovered.insert(backend.settings.name.clone());
+            if let Service::Builds(builds) = Service::new(bridge.own_access(backend)) {
+                self.tasks.spawn(builds.clone().expire_results());
+                self.tasks.spawn(builds.follow());
             }
-            build_servers.push(builds);
         }
-        self.tasks.shutdown().await;
-        for builds in build_servers {
-            self.tasks.spawn(builds.clone().expire_results());
-            self.tasks.spawn(builds.follow());
-        }
-        self.current.send_replace(bridge);
-        Ok(())
+        self.current.send_replace(bridge.clone());
+        self.tasks.spawn(async move {
+            while let Some(news) = bridge.store.peers.news().await {
+                bridge.hear(&news);
+            }
+        });
     }
 }
 
@@ -109,13 +107,15 @@ impl Reloader {
         // The new settings were judged safe for their own address, not for the one that is served.
         if fixed(&settings) != self.fixed {
             return Err(
-                "a change of `listen`, `public_url` or `store`, or of whether there is `tls`, takes a restart".into()
+                "a change of `listen`, `monitor_listen`, `public_url` or `store`, or of whether there is `tls`, takes a restart".into()
             );
         }
-        running.switch_to(running.bridge().successor(settings)?).await
+        running.switch_to(running.bridge().successor(settings)?).await;
+        Ok(())
     }
 }
 
 fn fixed(settings: &Settings) -> Fixed {
-    (settings.listen.clone(), settings.public_url.clone(), settings.store.clone(), settings.tls.is_some())
+    let Settings { listen, monitor_listen, public_url, store, tls, .. } = settings;
+    (listen.clone(), monitor_listen.clone(), public_url.clone(), store.to_string(), tls.is_some())
 }

@@ -3,8 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 use oslc_bridge_adapter::{Issue, Plan, Position, Project, Record, Row, Run, Search};
 
+use crate::access::Access;
 use crate::automation::Builds;
-use crate::bridge::Access;
 use crate::change::Issues;
 use crate::failure::{Failure, Result};
 use crate::mapping::{Filter, Property};
@@ -50,7 +50,7 @@ pub(super) fn tables_of(property: &Property) -> impl Iterator<Item = &String> {
 
 impl TrackerSample {
     pub(super) async fn take(issues: &Issues) -> Result<Self> {
-        let (account, projects) = (issues.account().await?.to_string(), served_projects(issues).await?);
+        let (account, projects) = (issues.access.account().await?.to_string(), served_projects(issues).await?);
         let mut sample = Self { account, projects: projects.clone(), ..Self::default() };
         for (index, project) in projects.iter().enumerate().take(TRIED) {
             let listed = first_pages(issues, project).await?;

@@ -1,13 +1,14 @@
 use std::path::Path;
 use std::time::Duration;
 
-use oslc_bridge_adapter::{Credential, Roots};
+use oslc_bridge_adapter::{CallLimits, Credential, Roots};
 use serde::Deserialize;
 use url::Url;
 
-use super::Rights;
 use super::address::WebUrl;
 use super::credentials::{CredentialsFile, roots};
+use super::{Rights, is_private_way};
+use crate::cache::Lifetimes;
 use crate::kind::Domain;
 use crate::mapping::Mapping;
 use crate::units::Span;
@@ -26,8 +27,9 @@ pub struct BackendSettings {
     pub is_read_only: bool,
     /// Without them, all that the tool shows.
     pub projects: Option<Vec<String>>,
-    pub ttl: Duration,
+    pub lifetimes: Lifetimes,
     pub timeout: Duration,
+    pub calls: CallLimits,
     pub unknown_parameters: UnknownParameters,
     /// How long finished results are kept. Without it, for ever.
     pub retention: Option<Duration>,
@@ -89,6 +91,8 @@ pub(super) struct BackendFile {
     /// The longest wait for one call. The default is 30s.
     timeout: Option<Span>,
     #[serde(default)]
+    calls: CallLimits,
+    #[serde(default)]
     unknown_parameters: UnknownParameters,
     /// How long finished results are kept. The default is for ever.
     retention: Option<Span>,
@@ -107,6 +111,16 @@ pub(super) struct BackendFile {
 struct CacheFile {
     /// How long an answer is reused. The default is 30s.
     ttl: Option<Span>,
+    /// How much longer it is served, marked as stale, while the tool is down. The default is 5m, or none if `ttl` is 0.
+    stale_if_error: Option<Span>,
+}
+
+impl CacheFile {
+    fn compile(&self) -> Lifetimes {
+        let ttl = self.ttl.map_or(Duration::from_secs(30), |own| own.0);
+        let usual = Duration::from_secs(if ttl.is_zero() { 0 } else { 300 });
+        Lifetimes { ttl, stale: self.stale_if_error.map_or(usual, |own| own.0) }
+    }
 }
 
 impl BackendSettings {
@@ -123,7 +137,8 @@ impl BackendSettings {
             rights: None,
             is_read_only: false,
             projects: None,
-            ttl: Duration::from_secs(30),
+            lifetimes: CacheFile::default().compile(),
+            calls: CallLimits::default(),
             timeout: Duration::from_secs(30),
             unknown_parameters: UnknownParameters::default(),
             retention: None,
@@ -159,6 +174,9 @@ impl BackendSettings {
                 .warning("builds are followed anonymously; add `credentials` unless anyone may read them");
         }
         let defaults = Self::new(name, mapping, file.url?.0);
+        if file.callers == Callers::Passthrough && !is_private_way(&defaults.url) {
+            place.at("url").warning("callers' own passwords and tokens cross the network in the clear; use https");
+        }
         Some(Self {
             web_url: file.web_url.map_or(defaults.web_url, |url| url.0),
             credential,
@@ -167,7 +185,8 @@ impl BackendSettings {
             rights: file.rights,
             is_read_only: file.read_only,
             projects,
-            ttl: file.cache.ttl.map_or(defaults.ttl, |ttl| ttl.0),
+            lifetimes: file.cache.compile(),
+            calls: file.calls,
             timeout: file.timeout.map_or(defaults.timeout, |timeout| timeout.0),
             unknown_parameters: file.unknown_parameters,
             retention: file.retention.map(|retention| retention.0),

@@ -5,13 +5,15 @@ mod backend;
 mod credentials;
 mod environment;
 mod guard;
+mod limits;
 mod rights;
 mod sign_in;
+mod store;
 mod tls;
 
-use std::num::NonZeroU32;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::Deserialize;
@@ -22,23 +24,28 @@ use url::Url;
 pub use address::{Listen, Network, Origin};
 pub use backend::{BackendSettings, Callers, UnknownParameters};
 pub use guard::Guard;
+pub use limits::{ClientLimits, QueryLimits};
 pub use rights::{Principal, Right, Rights};
 pub use sign_in::{OidcSettings, SignInSettings, is_private_way};
 
 use crate::schema;
-use crate::units::Size;
+use crate::store::Location;
+use crate::units::{Size, Span};
 use crate::yaml::{Faults, Place, Source};
 use address::WebUrl;
 
 const DEFAULT_CACHE_BYTES: u64 = 64 << 20;
+const DEFAULT_DRAIN: Duration = Duration::from_secs(10);
 
 #[derive(Debug)]
 pub struct Settings {
     pub listen: Listen,
     /// Without one, the address that is listened on.
     pub public_url: Option<Url>,
-    /// Without one, the store is in memory.
-    pub store: Option<PathBuf>,
+    pub monitor_listen: Option<Listen>,
+    pub store: Location,
+    pub drain: Duration,
+    pub clients: ClientLimits,
     pub tls: Option<Arc<ServerConfig>>,
     pub guard: Guard,
     pub has_open_metrics: bool,
@@ -47,16 +54,6 @@ pub struct Settings {
     pub cache_bytes: u64,
     pub query: QueryLimits,
     pub backends: Vec<BackendSettings>,
-}
-
-/// Limits on one query.
-#[derive(Clone, Copy, Debug, Deserialize, schemars::JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct QueryLimits {
-    /// The most members in one answer. The default is 10000.
-    pub max_members: NonZeroU32,
-    /// The most records that are read for one answer. The default is 200000.
-    pub max_scanned: NonZeroU32,
 }
 
 /// The settings of oslc-bridge. Paths are relative to this file, and `${NAME}` is that environment variable.
@@ -72,8 +69,16 @@ struct SettingsFile {
     listen: Listen,
     /// The start of every URI. Required unless `listen` is loopback.
     public_url: Option<WebUrl>,
-    /// The SQLite file that keeps requests, results, templates and links. The default is bridge.db.
+    /// A second address, which serves only the probes and the metrics, in plain HTTP and without sign-in.
+    monitor_listen: Option<Listen>,
+    /// A SQLite file, or for replicas a postgres:// URL. The default is bridge.db.
     store: Option<String>,
+    /// A file that holds the password for PostgreSQL.
+    store_password_file: Option<String>,
+    /// How long requests in flight get to finish after SIGTERM. The default is 10s.
+    drain: Option<Span>,
+    #[serde(default)]
+    clients: ClientLimits,
     tls: Option<tls::TlsFile>,
     sign_in: Option<sign_in::SignInFile>,
     /// Without `sign_in`: whoever reaches the bridge may act with its credentials, also from another machine.
@@ -109,13 +114,6 @@ struct CacheFile {
     size: Option<Size>,
 }
 
-impl Default for QueryLimits {
-    fn default() -> Self {
-        let limit = |number| NonZeroU32::new(number).unwrap_or(NonZeroU32::MIN);
-        Self { max_members: limit(10_000), max_scanned: limit(200_000) }
-    }
-}
-
 impl Settings {
     /// For tools that are simulated, or not served: no sign-in, and a store in memory.
     pub fn new(listen: Listen, backends: Vec<BackendSettings>) -> Self {
@@ -123,7 +121,10 @@ impl Settings {
             guard: if listen.is_loopback() { Guard::Loopback } else { Guard::Open },
             listen,
             public_url: None,
-            store: None,
+            monitor_listen: None,
+            store: Location::Memory,
+            drain: DEFAULT_DRAIN,
+            clients: ClientLimits::default(),
             tls: None,
             has_open_metrics: false,
             trusted_proxies: Vec::new(),
@@ -159,12 +160,23 @@ impl Settings {
             root.at("backends").error("is empty; add a name with a `mapping` and a `url` under it");
         }
         let backend = |name: &String| BackendSettings::compile(name, &root.at("backends").at(name), folder, faults);
-        let store = store_path(file.store.as_deref().unwrap_or("bridge.db"), folder);
+        if file.clients.timeout.0 < Duration::from_millis(100) {
+            root.at("clients").at("timeout").error("no client is that quick; give a duration such as 75s");
+        }
+        if file.monitor_listen.as_ref().is_some_and(|own| own.address.port() != 0 && own.address == file.listen.address)
+        {
+            root.at("monitor_listen").error("is the same as `listen`; choose another port");
+        }
+        let store =
+            store::location(file.store.as_deref().unwrap_or("bridge.db"), file.store_password_file, &root, folder);
         let sign_in = file.sign_in.and_then(|own| own.compile(&root.at("sign_in"), folder));
         let settings = Self {
             listen: file.listen,
             public_url: file.public_url.map(|url| url.0),
-            store: root.at("store").ok(store),
+            monitor_listen: file.monitor_listen,
+            store: store.unwrap_or(Location::Memory),
+            drain: file.drain.map_or(DEFAULT_DRAIN, |own| own.0),
+            clients: file.clients,
             tls: file.tls.and_then(|own| own.compile(&root.at("tls"), folder)),
             guard: Guard::Loopback,
             has_open_metrics: file.open_metrics,
@@ -176,18 +188,5 @@ impl Settings {
         };
         let waivers = guard::Waivers { open: file.open, allow_plain_http: file.allow_plain_http };
         Some(Self { guard: Guard::choose(sign_in, &waivers, &settings, &root), ..settings })
-    }
-}
-
-fn store_path(written: &str, folder: &Path) -> Result<PathBuf, String> {
-    let path = folder.join(written);
-    let missing = path.parent().filter(|parent| !parent.as_os_str().is_empty() && !parent.is_dir());
-    match missing {
-        _ if written.contains("://") => {
-            Err("this version stores in SQLite only; give a file, such as bridge.db".into())
-        }
-        _ if path.is_dir() || written.is_empty() => Err("is a folder; give a file, such as bridge.db".into()),
-        Some(parent) => Err(format!("the folder {} does not exist; create it", parent.display())),
-        None => Ok(path),
     }
 }

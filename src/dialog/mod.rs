@@ -66,7 +66,7 @@ impl Visit<'_> {
         }
         let access = self.service.access();
         let prefilled = match query.get(PREFILL) {
-            Some(id) => access.bridge.store.slot(Slot { backend: access.name(), kind: PREFILL, id }).await?,
+            Some(id) => access.bridge.store.slot(self.slot(id)).await?,
             None => Some(Entries::default()),
         };
         let expired = || {
@@ -81,6 +81,11 @@ impl Visit<'_> {
     }
 
     pub async fn submit(&self, entries: Entries) -> Result<Visited> {
+        if self.target.is_selection() {
+            return Err(Failure::UnsupportedMediaType(
+                "a selection dialog has no form; to pre-fill it, post RDF".into(),
+            ));
+        }
         if entries.get(REFRESH).is_some() {
             return self.show(&entries, None).await;
         }
@@ -106,10 +111,19 @@ impl Visit<'_> {
             warnings.extend(task.form(&entries).await?.iter().flat_map(|form| misfits(form, &entries)));
         }
         let (access, id) = (self.service.access(), uuid::Uuid::new_v4().simple().to_string());
-        let (store, slot) = (&access.bridge.store, Slot { backend: access.name(), kind: PREFILL, id: &id });
+        let (store, slot) = (&access.bridge.store, self.slot(&id));
         store.claim_slot(slot).await?;
         store.fill_slot(slot, &entries).await?;
         Ok((Iri::unchecked(&format!("{}?{PREFILL}={id}", access.backend.site.iri(self.target))), warnings))
+    }
+
+    /// Readers may pre-fill a selection dialog, and must not push out what writers have pre-filled.
+    fn slot<'a>(&'a self, id: &'a str) -> Slot<'a> {
+        Slot {
+            backend: self.service.access().name(),
+            kind: if self.target.is_selection() { "search" } else { PREFILL },
+            id,
+        }
     }
 
     /// `None` for a selection dialog.

@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::parameters::SECRET;
 use super::{Entries, Outcome};
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::failure::{Failure, Result};
 use crate::route::Target;
 use crate::store::Slot;

@@ -1,11 +1,11 @@
 use std::sync::Arc;
 
-use futures_util::future::try_join_all;
+use futures_util::future::join_all;
 
 use super::provider::provider_summary;
 use crate::auth::{REALM, Visitor};
 use crate::bridge::{Backend, Bridge};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::kind::Domain;
 use crate::rdf::vocab::{dcterms, jd, jfs, oslc, oslc_auto, oslc_cm1};
 use crate::rdf::{Iri, Resource, Value};
@@ -79,13 +79,20 @@ pub async fn catalog(bridge: &Arc<Bridge>, visitor: &Arc<Visitor>, domain: Optio
             Err(_) => personal.push(backend),
         }
     }
-    let providers = try_join_all(services.iter().map(providers)).await?;
+    let mut listed = Vec::new();
+    for (service, outcome) in services.iter().zip(join_all(services.iter().map(providers)).await) {
+        match outcome {
+            // That one tool refuses the caller does not close the others.
+            Err(Failure::Forbidden(_)) => personal.push(&service.access().backend),
+            outcome => listed.extend(outcome?),
+        }
+    }
 
     let title = domain.map_or(PRODUCT.into(), |domain| format!("{PRODUCT}: {}", domain.title()));
     Ok(outline(bridge.base.iri(&Route::Catalog(domain)), &title, &domains(backends()))
         .with(dcterms::PUBLISHER, publisher(&bridge.base))
         .with_some(oslc::OAUTH_CONFIGURATION, oauth_configuration(bridge))
-        .with_all(oslc::SERVICE_PROVIDER, providers.into_iter().flatten())
+        .with_all(oslc::SERVICE_PROVIDER, listed)
         .with_all(oslc::SERVICE_PROVIDER_CATALOG, personal.into_iter().map(|backend| backend_outline(backend))))
 }
 

@@ -1,8 +1,9 @@
 //! The descriptors of dialogs.
 
 use super::binding::{factory_binding, with_bindings};
+use crate::access::Access;
 use crate::adapters::Adapter;
-use crate::bridge::{Access, Backend};
+use crate::bridge::Backend;
 use crate::change::USAGES;
 use crate::kind::{Domain, Kind, Subdomain};
 use crate::rdf::vocab::{dcterms, oslc, oslc_auto};

@@ -1,6 +1,7 @@
 use super::catalog::oauth_configuration;
 use super::{descriptor, dialogs, publisher};
-use crate::bridge::{Access, Backend};
+use crate::access::Access;
+use crate::bridge::Backend;
 use crate::change::USAGES;
 use crate::kind::{Domain, Kind, Subdomain};
 use crate::rdf::vocab::{dcterms, oslc, oslc_auto};

@@ -4,6 +4,7 @@ use axum::body::Body;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
+use super::body;
 use super::request;
 use super::respond::{Reply, Representation};
 use crate::automation::{Builds, Created, Performed, Posted};
@@ -39,7 +40,7 @@ impl<'a> Runs<'a> {
     }
 
     pub async fn put(&self, name: &RunName, kind: Kind, body: Body) -> Result<Reply> {
-        let graph = request::graph(self.head, &request::body(self.head, body).await?, &self.uri, self.prefixes())?;
+        let graph = request::graph(self.head, &body::read(body).await?, &self.uri, self.prefixes())?;
         let Written { resource, warnings } =
             self.builds.put(name, kind, &request::precondition(self.head), &graph).await?;
         Ok(self.versioned(resource).with_warnings(&warnings))
@@ -51,8 +52,7 @@ impl<'a> Runs<'a> {
     }
 
     pub async fn perform(&self, name: &RunName, action: &str, body: Body) -> Result<Reply> {
-        let graph =
-            request::graph_if_any(self.head, &request::body(self.head, body).await?, &self.uri, self.prefixes())?;
+        let graph = request::graph_if_any(self.head, &body::read(body).await?, &self.uri, self.prefixes())?;
         let (precondition, key) = (request::precondition(self.head), request::idempotency_key(self.head)?);
         Ok(match self.builds.perform(name, action, &precondition, graph.as_ref(), key).await? {
             Performed::Started(created) => self.created(created),
@@ -64,7 +64,7 @@ impl<'a> Runs<'a> {
     }
 
     async fn posted(&self, body: Body) -> Result<Posted> {
-        let graph = request::graph(self.head, &request::body(self.head, body).await?, &self.uri, self.prefixes())?;
+        let graph = request::graph(self.head, &body::read(body).await?, &self.uri, self.prefixes())?;
         Posted::find(&graph, self.prefixes()).map_err(Failure::Invalid)
     }
 

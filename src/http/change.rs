@@ -4,6 +4,7 @@ use axum::body::Body;
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
+use super::body;
 use super::request::{self, SPARQL_UPDATE};
 use super::respond::{Reply, Representation};
 use crate::change::{Issues, Update};
@@ -32,14 +33,14 @@ impl<'a> Exchange<'a> {
     pub async fn create(&self, project: &str, subtype: Option<Subtype>, body: Body) -> Result<Reply> {
         let factory =
             self.issues.access.backend.site.iri(&Target::QueryBase(Some(project.into()), Kind::ChangeRequest));
-        let graph = request::graph(self.head, &request::body(self.head, body).await?, &factory, self.prefixes())?;
+        let graph = request::graph(self.head, &body::read(body).await?, &factory, self.prefixes())?;
         let written = self.issues.create(project, subtype, &graph).await?;
         let location = written.resource.id.clone().unwrap_or(factory);
         Ok(self.reply(written).created(&location))
     }
 
     pub async fn update(&self, id: &str, parameters: &Parameters, body: Body) -> Result<Reply> {
-        let (uri, bytes) = (self.uri(id), request::body(self.head, body).await?);
+        let (uri, bytes) = (self.uri(id), body::read(body).await?);
         let content_type = request::content_type(self.head);
         let graph;
         let update = if self.head.method == Method::PUT {
@@ -61,7 +62,7 @@ impl<'a> Exchange<'a> {
     }
 
     pub async fn perform(&self, id: &str, action: &str, body: Body) -> Result<Reply> {
-        let (uri, bytes) = (self.uri(id), request::body(self.head, body).await?);
+        let (uri, bytes) = (self.uri(id), body::read(body).await?);
         let graph = request::graph_if_any(self.head, &bytes, &uri, self.prefixes())?;
         let written = self.issues.perform(id, action, &request::precondition(self.head), graph.as_ref()).await?;
         Ok(self.reply(written).content_of(&uri))
@@ -69,7 +70,7 @@ impl<'a> Exchange<'a> {
 
     pub async fn comment(&self, id: &str, body: Body) -> Result<Reply> {
         let discussion = self.issues.part_uri(id, Part::Discussion);
-        let graph = request::graph(self.head, &request::body(self.head, body).await?, &discussion, self.prefixes())?;
+        let graph = request::graph(self.head, &body::read(body).await?, &discussion, self.prefixes())?;
         let Written { resource, warnings } = self.issues.add_comment(id, &graph).await?;
         let location = resource.id.clone().unwrap_or(discussion);
         Ok(Reply::content(self.represent(resource)).created(&location).with_warnings(&warnings))

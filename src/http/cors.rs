@@ -16,9 +16,10 @@ use crate::route::Route;
 
 const FETCH_SITE: HeaderName = HeaderName::from_static("sec-fetch-site");
 const ALLOWED: &str = "Accept, Authorization, Cache-Control, Configuration-Context, Content-Type, Idempotency-Key, \
-                       If-Match, If-None-Match, OSLC-Core-Version, Prefer, Slug, X-Jazz-CSRF-Prevent";
-const EXPOSED: &str = "Accept-Patch, Accept-Post, Allow, Content-Disposition, Content-Location, ETag, Link, Location, \
-                       OSLC-Core-Version, Preference-Applied, Retry-After, Warning, WWW-Authenticate";
+                       If-Match, If-None-Match, OSLC-Core-Version, Prefer, Slug, traceparent, tracestate, \
+                       X-Jazz-CSRF-Prevent, X-Request-Id";
+const EXPOSED: &str = "Accept-Patch, Accept-Post, Age, Allow, Content-Disposition, Content-Location, ETag, Link, Location, \
+                       OSLC-Core-Version, Preference-Applied, Retry-After, Warning, WWW-Authenticate, X-Request-Id";
 
 /// The answer to a browser that asks before it calls. It needs no login, and tells nothing of what is at the path.
 pub fn preflight(bridge: &Bridge, head: &Parts) -> Option<Result<Reply>> {

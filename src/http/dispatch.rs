@@ -8,14 +8,16 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::automation::Runs;
+use super::body;
 use super::change::Exchange;
 use super::methods::Methods;
 use super::negotiate::Form;
 use super::request::{self, FORM};
 use super::respond::{Reply, Representation};
 use super::{files, pages, read};
+use crate::access::Access;
 use crate::auth::Visitor;
-use crate::bridge::{Access, Bridge};
+use crate::bridge::Bridge;
 use crate::discovery;
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
@@ -83,9 +85,10 @@ async fn read_own(bridge: &Arc<Bridge>, visitor: &Arc<Visitor>, route: &Route, h
         Route::Asset { version, name } => pages::asset(version, name).ok_or_else(|| nothing_here(bridge)),
         Route::Health => Ok(Reply::content(Representation::text("ok\n".into()))),
         Route::Ready => Ok(bridge.store.ping().await.map(|()| Reply::content(Representation::text("ok\n".into())))?),
-        Route::Metrics => {
-            Ok(Reply::content(Representation { content_type: Metrics::MEDIA_TYPE, body: bridge.metrics.encode() }))
-        }
+        Route::Metrics => Ok(Reply::content(Representation {
+            content_type: Metrics::MEDIA_TYPE,
+            body: bridge.metrics.encode(bridge.cache.bytes().await),
+        })),
         Route::WellKnownRootServices => elsewhere(Route::RootServices),
         Route::WellKnownCatalog => elsewhere(Route::Catalog(None)),
         Route::RootServices => rdf(Document::Bare(discovery::root_services(bridge))),
@@ -101,7 +104,7 @@ async fn act(mut access: Access, target: &Target, head: &Parts, body: Body) -> R
     let is_creation = head.method == Method::POST && request::content_type(head).essence != FORM;
     if target.as_query_base().is_some() && !is_creation {
         if head.method == Method::POST {
-            parameters.extend_with_form(&request::body(head, body).await?).map_err(Failure::UnsupportedMediaType)?;
+            parameters.extend_with_form(&body::read(body).await?).map_err(Failure::UnsupportedMediaType)?;
         }
         if parameters.wants_explanation() {
             access.caller.record_calls();

@@ -22,7 +22,6 @@ const SLUG: HeaderName = HeaderName::from_static("slug");
 const NOT_IN_A_SLUG: &AsciiSet = &CONTROLS.add(b'%');
 
 pub async fn upload(issues: &Issues, id: &str, head: &Parts, body: Body) -> Result<Reply> {
-    request::refuse_compression(head)?;
     // Percent-encoded as AtomPub says, or raw.
     let slug = head.headers.get(SLUG).map(|value| percent_decode(value.as_bytes()).decode_utf8_lossy());
     let content = Content {

@@ -17,10 +17,17 @@ use super::{cors, doors, request};
 use crate::auth::{AUDIT, Identity, Problem, Proof, Visitor, Way};
 use crate::bridge::{Backend, Bridge};
 use crate::config::{Callers, Guard};
+use crate::errand::Errand;
 use crate::failure::{Failure, Result};
 use crate::route::{Route, Target};
 
-pub async fn admit(bridge: &Arc<Bridge>, mut head: Parts, body: Body, peer: IpAddr) -> Result<Reply> {
+pub async fn admit(
+    bridge: &Arc<Bridge>,
+    errand: Arc<Errand>,
+    mut head: Parts,
+    body: Body,
+    peer: IpAddr,
+) -> Result<Reply> {
     refuse_foreign_host(bridge, &head)?;
     if let Some(answer) = cors::preflight(bridge, &head) {
         return answer;
@@ -43,6 +50,7 @@ pub async fn admit(bridge: &Arc<Bridge>, mut head: Parts, body: Body, peer: IpAd
     let visitor = Arc::new(Visitor {
         address,
         proof: presented.judge(bridge, address, may_be_for_tool, tolerates_strangers).await?,
+        errand,
     });
 
     match (&route, addressed) {
@@ -52,7 +60,10 @@ pub async fn admit(bridge: &Arc<Bridge>, mut head: Parts, body: Body, peer: IpAd
             Err(visitor.lacks("read the metrics, which are for admins unless `open_metrics` is set"))
         }
         (Some(route), _) if is_overview && may_look_around(bridge, &visitor) => {
-            answer(bridge, &visitor, route, &head).await
+            match answer(bridge, &visitor, route, &head).await {
+                Err(failure) => Err(about_tool_token(bridge, &visitor, failure).await?),
+                reply => reply,
+            }
         }
         _ if bridge.is_guarded() && visitor.identity().is_none() => Err(visitor.lacks("use the bridge")),
         _ => Err(nothing_here(bridge)),
@@ -87,7 +98,10 @@ async fn enter(
     let outcome = async {
         let access = bridge.access(backend, visitor).await?;
         if access.is_callers_own && (bridge.is_guarded() || !head.method.is_safe()) {
-            account = Some(access.judge_caller().await?);
+            account = Some(match visitor.proof {
+                Proof::ForTool(_) => access.judge_presented().await?,
+                _ => access.judge_caller().await?,
+            });
         }
         if is_write {
             access.require_write()?;

@@ -7,6 +7,7 @@ use axum::http::header::{AUTHORIZATION, HeaderName};
 use axum::http::request::Parts;
 use oslc_bridge_adapter::Credential;
 
+use super::body;
 use super::cookies;
 use super::request::{self, FORM};
 use crate::auth::{Proof, Signed, Way};
@@ -33,7 +34,7 @@ impl Presented {
             if request::content_type(head).essence == FORM
                 && !head.uri.path().trim_end_matches('/').ends_with("/attachments")
             {
-                form = request::body(head, body).await?;
+                form = body::read(body).await?;
                 body = form.clone().into();
             }
             if let Some(signed) = signature(bridge, head, &form) {

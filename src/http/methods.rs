@@ -7,12 +7,12 @@ use oslc_bridge_adapter::Capabilities;
 
 use super::request::{self, FORM, SPARQL_UPDATE};
 use super::respond::Reply;
+use crate::access::Access;
 use crate::adapters::Adapter;
-use crate::bridge::Access;
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
 use crate::rdf::Format;
-use crate::route::{Member, Part, ProjectPart, Purpose, RunPart, Target};
+use crate::route::{Member, Part, ProjectPart, RunPart, Target};
 
 pub struct Methods {
     allowed: Vec<Method>,
@@ -34,7 +34,7 @@ impl Methods {
         let rdf = Format::list(Format::FOR_RESOURCES);
         match target {
             _ if target.as_query_base().is_some() && !access.may_write() => methods.posted = Some(FORM.into()),
-            _ if !access.may_write() && !is_selection(target) => {}
+            _ if !access.may_write() && !target.is_selection() => {}
             Target::QueryBase(_, Kind::Request) => methods.posted = Some(format!("{rdf}, {FORM}")),
             Target::QueryBase(_, Kind::ChangeRequest) if has(|can| can.create) => {
                 methods.posted = Some(format!("{rdf}, {FORM}"))
@@ -56,6 +56,7 @@ impl Methods {
             }
             Target::RunPart(_, RunPart::Action(_)) => methods.posted = Some(rdf),
             Target::Dialog(_) => methods.posted = Some(rdf),
+            _ if target.is_selection() => methods.posted = Some(rdf),
             _ if target.is_dialog_page() => methods.posted = Some(format!("{rdf}, {FORM}")),
             Target::Templates => (methods.allowed, methods.posted) = (vec![Method::OPTIONS], Some(rdf)),
             Target::Template(_) => methods.allowed.push(Method::DELETE),
@@ -92,12 +93,12 @@ impl Methods {
 /// Whether a request takes the right to write: all but the safe methods do, and what serves only to write.
 pub fn writes(target: &Target, head: &Parts) -> bool {
     match target {
-        _ if is_selection(target) && head.method == Method::POST => false,
+        _ if target.is_selection() && head.method == Method::POST => false,
         _ if target.as_query_base().is_some() && head.method == Method::POST => {
             request::content_type(head).essence != FORM
         }
         _ if !head.method.is_safe() => true,
-        Target::Dialog(_) | Target::DialogPage(_) => !is_selection(target),
+        Target::Dialog(_) | Target::DialogPage(_) => !target.is_selection(),
         Target::Part(_, Part::Action(_) | Part::ActionShape(_) | Part::ActionDialog(_))
         | Target::RunPart(_, RunPart::Action(_) | RunPart::ActionShape(_) | RunPart::ActionDialog(_))
         | Target::ProjectPart(_, ProjectPart::Factory(_))
@@ -105,8 +106,4 @@ pub fn writes(target: &Target, head: &Parts) -> bool {
         | Target::Templates => true,
         _ => false,
     }
-}
-
-fn is_selection(target: &Target) -> bool {
-    matches!(target, Target::Dialog(own) | Target::DialogPage(own) if matches!(own.purpose, Purpose::Select(_)))
 }

@@ -1,6 +1,7 @@
 //! HTTP: from a request to the domain, and from its outcome to a response.
 
 mod automation;
+mod body;
 mod change;
 mod cookies;
 mod cors;
@@ -15,52 +16,95 @@ mod pages;
 mod read;
 mod request;
 mod respond;
+mod server;
 
-use std::net::SocketAddr;
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use axum::Router;
-use axum::extract::{ConnectInfo, Request, State};
+use axum::body::Body;
+use axum::extract::Request;
+use axum::http::request::Parts;
 use axum::response::Response;
-use tokio::sync::watch;
+use oslc_bridge_adapter::Trace;
+use tracing::Instrument;
 
+pub use server::Server;
+
+use crate::auth::Visitor;
 use crate::bridge::Bridge;
-use crate::failure::Failure;
+use crate::errand::Errand;
+use crate::failure::{Failure, Result};
+use crate::load::Load;
+use crate::route::Route;
+use respond::Reply;
 
 /// How long a dialog or a preview may stay blank.
 const FRAME_PATIENCE: Duration = Duration::from_secs(1);
 
-/// Paths are matched by [`crate::route::Route`], which also builds them, so the two cannot drift apart.
-pub fn router(bridge: watch::Receiver<Arc<Bridge>>) -> Router {
-    Router::new().fallback(handle).with_state(bridge)
+#[derive(Clone, Copy, PartialEq)]
+pub enum Port {
+    Main,
+    /// Only the probes and the metrics, for whoever reaches it.
+    Monitor,
 }
 
-async fn handle(
-    State(current): State<watch::Receiver<Arc<Bridge>>>,
-    ConnectInfo(peer): ConnectInfo<SocketAddr>,
-    request: Request,
-) -> Response {
-    let bridge = current.borrow().clone();
-    let started = Instant::now();
-    let (head, body) = request.into_parts();
-    let detached = |body| {
-        let (bridge, head) = (bridge.clone(), head.clone());
-        let task = tokio::spawn(async move { gate::admit(&bridge, head, body, peer.ip()).await });
-        async { task.await.unwrap_or_else(|error| Err(Failure::Internal(error.to_string()))) }
+/// Paths are matched by [`Route`], which also builds them, so the two cannot drift apart.
+async fn handle(bridge: Arc<Bridge>, port: Port, peer: IpAddr, request: Request) -> Response {
+    let (started, (head, body)) = (Instant::now(), request.into_parts());
+    let (errand, route) = (Arc::new(request::errand(&head)), bridge.base.route_of_request(head.uri.path()));
+    let addressed = if let Some(Route::Backend(name, _)) = &route { bridge.backend(name) } else { None };
+    let (meter, load) = addressed.map_or((&bridge.meter, &bridge.load), |own| (&own.meter, &own.load));
+    // At this level, so that it is there whenever a line is.
+    let span = tracing::error_span!("request", request_id = errand.id, trace_id = errand.trace.as_ref().map(Trace::id));
+    let answering = async {
+        let outcome = match (port, &route) {
+            (Port::Monitor, Some(route @ (Route::Health | Route::Ready | Route::Metrics))) => {
+                dispatch::answer(&bridge, &Visitor::nobody().into(), route, &head).await
+            }
+            (Port::Monitor, _) => Err(Failure::NotFound("this port serves /healthz, /readyz and /metrics".into())),
+            (Port::Main, _) => run(&bridge, load, &errand, head.clone(), body, peer).await,
+        };
+        let response = respond::respond(&bridge, &head, &errand, outcome);
+        let (method, path, status, took) = (&head.method, head.uri.path(), response.status(), started.elapsed());
+        tracing::debug!(method = method.as_str(), path, status = status.as_u16(), ?took, "request");
+        meter.answered(method, status, took);
+        response
     };
-    let outcome = if !head.method.is_safe() {
-        // A caller who hangs up must not stop a write half-way.
-        detached(body).await
-    } else if pages::is_opening_a_frame(&bridge, &head) {
-        // The reads go on, and the waiting page's own request shares them.
-        let page = tokio::time::timeout(FRAME_PATIENCE, detached(body)).await;
-        page.unwrap_or_else(|_| Ok(pages::waiting(&bridge, &head)))
-    } else {
-        gate::admit(&bridge, head.clone(), body, peer.ip()).await
+    answering.instrument(span).await
+}
+
+async fn run(
+    bridge: &Arc<Bridge>,
+    load: &Load,
+    errand: &Arc<Errand>,
+    mut head: Parts,
+    body: Body,
+    peer: IpAddr,
+) -> Result<Reply> {
+    let is_read = head.method.is_safe();
+    let (place, body) =
+        (load.enter(is_read, &bridge.clients)?, body::unpack(&mut head, body, bridge.clients.timeout.0)?);
+    let waiting = (is_read && pages::is_opening_a_frame(bridge, &head)).then(|| head.clone());
+    let (own, errand) = (bridge.clone(), errand.clone());
+    let work = async move {
+        let (outcome, _place) = (gate::admit(&own, errand, head, body, peer).await, place);
+        if !is_read {
+            // The other replicas hear of a write even if this one dies as soon as it has answered.
+            own.store.peers.flush().await;
+        }
+        outcome
     };
-    let response = respond::respond(&bridge, &head, outcome);
-    let (method, path, status) = (head.method.as_str(), head.uri.path(), response.status().as_u16());
-    tracing::debug!(method, path, status, took = ?started.elapsed(), "request");
-    response
+    if is_read && waiting.is_none() {
+        return work.await;
+    }
+    // A caller who hangs up must not stop a write half-way. A frame's reads go on too, and its waiting page shares them.
+    let task = bridge.tasks.spawn(work.in_current_span());
+    let ended = match waiting {
+        Some(head) => {
+            tokio::time::timeout(FRAME_PATIENCE, task).await.unwrap_or_else(|_| Ok(Ok(pages::waiting(bridge, &head))))
+        }
+        None => task.await,
+    };
+    ended.unwrap_or_else(|error| Err(Failure::Internal(error.to_string())))
 }

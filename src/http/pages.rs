@@ -6,8 +6,10 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use maud::{Markup, html};
 
+use super::body;
 use super::request::{self, FORM};
 use super::respond::{Reply, Representation};
+use crate::access::Access;
 use crate::bridge::Bridge;
 use crate::dialog::{Answer, Entries, Visit};
 use crate::failure::{Failure, Result};
@@ -17,12 +19,23 @@ use crate::service::Service;
 use crate::ui::{Asset, Frame, Icon, Page, dialog_frame};
 
 pub fn reply(bridge: &Bridge, page: &Page) -> Reply {
-    leading_to(bridge, page, None)
+    with_policy(bridge, page, None, &bridge.trusted_origins().collect::<Vec<_>>().join(" "))
 }
 
-/// For a page whose form is answered with a redirect to this `origin`.
+/// For a page that shows what a tool has said. Nobody reads the headers of a page, so it says itself if it is stale.
+pub fn of_tool(access: &Access, page: Page) -> Reply {
+    let Some(age) = access.visitor.errand.staleness() else { return reply(&access.bridge, &page) };
+    let minutes = age.as_secs() / 60 + 1;
+    let content = html! {
+        p.alert role="status" { "The tool cannot be reached. This is up to " (minutes) " min old." }
+        (page.content)
+    };
+    reply(&access.bridge, &Page { content, ..page })
+}
+
+/// Like [`unframed`], for a page whose form is answered with a redirect to this `origin`.
 pub fn leading_to(bridge: &Bridge, page: &Page, origin: Option<&str>) -> Reply {
-    with_policy(bridge, page, origin, &bridge.trusted_origins().collect::<Vec<_>>().join(" "))
+    with_policy(bridge, page, origin, "'none'")
 }
 
 /// For a page that not even the allowed sites may lay under their own.
@@ -54,16 +67,17 @@ pub fn waiting(bridge: &Bridge, head: &Parts) -> Reply {
     notice(bridge, head, "Loading", body)
 }
 
-pub fn failure(bridge: &Bridge, head: &Parts, status: StatusCode, failure: &Failure) -> Reply {
+pub fn failure(bridge: &Bridge, head: &Parts, id: &str, status: StatusCode, failure: &Failure) -> Reply {
     let route = bridge.base.route_of_request(head.uri.path());
     if let Some(sign_in) =
         bridge.sign_in().filter(|_| status == StatusCode::UNAUTHORIZED && route != Some(Route::Door(Door::SignIn)))
     {
         let addressed = if let Some(Route::Backend(name, _)) = &route { bridge.backend(name) } else { None };
         let body = pages::sign_in(bridge, sign_in, addressed.map(|own| &**own), failure);
-        return notice(bridge, head, "Sign in", body).with_status(status);
+        let title = if matches!(failure, Failure::NoToolToken(_)) { "Your token for the tool" } else { "Sign in" };
+        return notice(bridge, head, title, body).with_status(status);
     }
-    let (title, body) = pages::error(bridge, frame_of(bridge, head).0, status, failure);
+    let (title, body) = pages::error(bridge, frame_of(bridge, head).0, id, status, failure);
     notice(bridge, head, &title, body).with_status(status)
 }
 
@@ -94,11 +108,11 @@ pub async fn dialog(service: &Service, target: &Target, head: &Parts, body: Body
     let shown = match head.method {
         Method::POST if request::content_type(head).essence != FORM => {
             let (uri, prefixes) = (access.backend.site.iri(target), &access.backend.mapping().prefixes);
-            let graph = request::graph_if_any(head, &request::body(head, body).await?, &uri, prefixes)?;
+            let graph = request::graph_if_any(head, &body::read(body).await?, &uri, prefixes)?;
             let (location, warnings) = visit.prefill(&graph.unwrap_or_default()).await?;
             return Ok(Reply::empty(StatusCode::CREATED).created(&location).with_warnings(&warnings));
         }
-        Method::POST => visit.submit(Entries::parse(&request::body(head, body).await?)?).await?,
+        Method::POST => visit.submit(Entries::parse(&body::read(body).await?)?).await?,
         _ => visit.open(Entries::parse(head.uri.query().unwrap_or_default().as_bytes())?).await?,
     };
     Ok(reply(&access.bridge, &shown.page).having_made(shown.created).with_status(if shown.is_refusal {

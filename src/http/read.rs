@@ -5,7 +5,7 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::negotiate::{Form, MediaType};
-use super::pages::reply;
+use super::pages::{of_tool, reply};
 use super::request;
 use super::respond::{Reply, Representation};
 use crate::failure::{Failure, Result};
@@ -32,7 +32,7 @@ pub async fn resource(service: &Service, target: &Target, head: &Parts, paramete
     let prefixes = &access.backend.mapping().prefixes;
     let format = match form {
         Form::Rdf(format) => format,
-        Form::Html => return Ok(reply(&access.bridge, &pages::page(service, target, &resource, Extent::Whole).await?)),
+        Form::Html => return Ok(of_tool(access, pages::page(service, target, &resource, Extent::Whole).await?)),
         Form::Compact => {
             let compact = Compact::of(access, target, &resource).about(access.backend.site.iri(target));
             let body = Document::Resource(compact).write(Format::RdfXml, prefixes);
@@ -63,7 +63,7 @@ pub async fn view(service: &Service, view: View, target: &Target, head: &Parts) 
     let (access, resource) = (service.access(), service.resolve(target).await?);
     let compact = match view {
         View::Preview(size) => {
-            return Ok(reply(&access.bridge, &pages::page(service, target, &resource, size.into()).await?));
+            return Ok(of_tool(access, pages::page(service, target, &resource, size.into()).await?));
         }
         View::Compact => Compact::of(access, target, &resource),
     };
@@ -99,7 +99,7 @@ pub async fn query(service: &Service, target: &Target, head: &Parts, parameters:
     Ok(match request.answer(access, &*collection).await? {
         Answer::Members(Document::Query { container, response_info }) if form == Form::Html => {
             let query = head.uri.query().unwrap_or_default();
-            reply(&access.bridge, &pages::list(access, (project, kind), (&container, &response_info), query))
+            of_tool(access, pages::list(access, (project, kind), (&container, &response_info), query))
         }
         Answer::Members(document) => {
             Reply::content(Representation::rdf(document, format, &access.backend.mapping().prefixes))

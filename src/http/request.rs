@@ -1,13 +1,12 @@
 //! What a request's headers and body say.
 
-use axum::body::{Body, Bytes};
-use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_ENCODING, CONTENT_TYPE, HeaderName, IF_MATCH};
+use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderName, IF_MATCH};
 use axum::http::request::Parts;
-use http_body_util::{BodyExt, LengthLimitError, Limited};
-use oslc_bridge_adapter::Credential;
+use oslc_bridge_adapter::{Credential, Trace};
 use oxrdf::Graph;
 
 use super::negotiate::{Form, MediaType, negotiate};
+use crate::errand::Errand;
 use crate::failure::{Failure, Result};
 use crate::rdf::{Format, Iri, Prefixes, Resource, read};
 use crate::version::Precondition;
@@ -16,7 +15,9 @@ pub const CORE_VERSION: HeaderName = HeaderName::from_static("oslc-core-version"
 pub const FORM: &str = "application/x-www-form-urlencoded";
 pub const SPARQL_UPDATE: &str = "application/sparql-update";
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
-const MAX_BODY_BYTES: usize = 1 << 20;
+pub const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+const TRACE_PARENT: HeaderName = HeaderName::from_static("traceparent");
+const TRACE_STATE: HeaderName = HeaderName::from_static("tracestate");
 
 /// All lines of a header, as one list.
 pub fn header(head: &Parts, name: HeaderName) -> String {
@@ -113,22 +114,11 @@ pub fn idempotency_key(head: &Parts) -> Result<Option<&str>> {
         .ok_or_else(|| Failure::Invalid("an Idempotency-Key has 1 to 255 ASCII characters; a UUID will do".into()))
 }
 
-pub fn refuse_compression(head: &Parts) -> Result<()> {
-    match header(head, CONTENT_ENCODING).to_ascii_lowercase().as_str() {
-        "" | "identity" => Ok(()),
-        _ => Err(Failure::UnsupportedMediaType(
-            "a compressed body is not supported; send it without Content-Encoding".into(),
-        )),
-    }
-}
-
-pub async fn body(head: &Parts, body: Body) -> Result<Bytes> {
-    refuse_compression(head)?;
-    match Limited::new(body, MAX_BODY_BYTES).collect().await {
-        Ok(collected) => Ok(collected.to_bytes()),
-        Err(error) if error.is::<LengthLimitError>() => {
-            Err(Failure::TooLarge(format!("the body is over the limit of {} MiB", MAX_BODY_BYTES >> 20)))
-        }
-        Err(_) => Err(Failure::Invalid("the body was cut off; send it again".into())),
-    }
+/// A caller's own `X-Request-Id` is taken if it is a plain word.
+pub fn errand(head: &Parts) -> Errand {
+    let is_plain = |id: &String| {
+        (1..=64).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
+    };
+    let id = Some(header(head, REQUEST_ID)).filter(is_plain).unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
+    Errand::new(id, Trace::new(&header(head, TRACE_PARENT), &header(head, TRACE_STATE)), head.method.is_safe())
 }

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::body::Body;
 use axum::http::header::{
-    ALLOW, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_LOCATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG, HeaderName,
-    IF_NONE_MATCH, LINK, LOCATION, RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+    AGE, ALLOW, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_LOCATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG,
+    HeaderName, IF_NONE_MATCH, LINK, LOCATION, RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
 };
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
@@ -15,18 +15,20 @@ use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::negotiate::Form;
-use super::request::{self, CORE_VERSION};
+use super::request::{self, CORE_VERSION, REQUEST_ID};
 use super::{cors, pages};
 use crate::auth::{REALM, SignIn};
 use crate::bridge::Bridge;
 use crate::config::Callers;
+use crate::errand::Errand;
 use crate::failure::{Failure, Result};
-use crate::rdf::vocab::oslc;
+use crate::rdf::vocab::{dcterms, oslc};
 use crate::rdf::{Document, Format, Iri, Prefixes, Resource};
 use crate::text::head;
 
 const DEFAULT_RETRY_AFTER: Duration = Duration::from_secs(5);
 const MAX_WARNINGS: usize = 10;
+const STALE: &str = "110 oslc-bridge \"the tool cannot be reached, so this is what it has answered earlier\"";
 
 pub struct Reply {
     status: StatusCode,
@@ -132,8 +134,13 @@ impl Reply {
     }
 }
 
-pub fn respond(bridge: &Bridge, request: &Parts, outcome: Result<Reply>) -> Response {
-    let mut reply = cors::share(bridge, request, outcome.unwrap_or_else(|failure| fail(bridge, request, &failure)));
+pub fn respond(bridge: &Bridge, request: &Parts, errand: &Errand, outcome: Result<Reply>) -> Response {
+    let reply = match (outcome, errand.staleness()) {
+        (Ok(reply), Some(age)) => reply.with(WARNING, STALE).with(AGE, age.as_secs()),
+        (Ok(reply), None) => reply,
+        (Err(failure), _) => fail(bridge, request, &errand.id, &failure),
+    };
+    let mut reply = cors::share(bridge, request, reply.with(REQUEST_ID, &errand.id));
     if reply.etag.as_ref().is_some_and(|etag| is_current(request, etag)) {
         reply.headers.retain(|(name, _)| name != CONTENT_TYPE && name != CONTENT_LENGTH);
         (reply.status, reply.body) = (StatusCode::NOT_MODIFIED, Body::empty());
@@ -174,7 +181,9 @@ pub fn status_of(failure: &Failure) -> StatusCode {
         Failure::UnsupportedMediaType(_) => StatusCode::UNSUPPORTED_MEDIA_TYPE,
         Failure::TooMany { .. } => StatusCode::TOO_MANY_REQUESTS,
         Failure::NotCanceled(_) | Failure::Internal(_) => StatusCode::INTERNAL_SERVER_ERROR,
-        Failure::Issuer(_) => StatusCode::SERVICE_UNAVAILABLE,
+        Failure::TooSlow => StatusCode::REQUEST_TIMEOUT,
+        Failure::Issuer(_) | Failure::Overloaded | Failure::StoreDown(_) => StatusCode::SERVICE_UNAVAILABLE,
+        Failure::StoreFull(_) => StatusCode::INSUFFICIENT_STORAGE,
         Failure::Tool { error, .. } => match error.kind {
             ErrorKind::Conflict => StatusCode::CONFLICT,
             ErrorKind::TimedOut => StatusCode::GATEWAY_TIMEOUT,
@@ -209,7 +218,7 @@ fn challenges(bridge: &Bridge, request: &Parts, failure: &Failure, is_page: bool
     offers.into_iter().filter_map(|(applies, challenge)| applies.then_some(challenge)).collect()
 }
 
-fn fail(bridge: &Bridge, request: &Parts, failure: &Failure) -> Reply {
+fn fail(bridge: &Bridge, request: &Parts, id: &str, failure: &Failure) -> Reply {
     let status = status_of(failure);
     let is_page = request::form(request, Format::FOR_RESOURCES, true).is_ok_and(|form| form == Form::Html);
     let headers = match failure {
@@ -218,8 +227,11 @@ fn fail(bridge: &Bridge, request: &Parts, failure: &Failure) -> Reply {
         }
         Failure::MethodNotAllowed { allowed, .. } => vec![(ALLOW, allowed.clone())],
         Failure::TooMany { seconds } => vec![(RETRY_AFTER, seconds.to_string())],
-        Failure::Tool { error: adapter::Error { kind: ErrorKind::Busy { retry_after }, .. }, .. } => {
-            vec![(RETRY_AFTER, retry_after.unwrap_or(DEFAULT_RETRY_AFTER).as_secs().to_string())]
+        Failure::Tool { error: adapter::Error { kind: ErrorKind::Busy { retry_after: Some(wait) }, .. }, .. } => {
+            vec![(RETRY_AFTER, wait.as_secs_f64().ceil().to_string())]
+        }
+        _ if status == StatusCode::SERVICE_UNAVAILABLE => {
+            vec![(RETRY_AFTER, DEFAULT_RETRY_AFTER.as_secs().to_string())]
         }
         _ => Vec::new(),
     };
@@ -232,10 +244,11 @@ fn fail(bridge: &Bridge, request: &Parts, failure: &Failure) -> Reply {
         tracing::warn!(path = request.uri.path(), status = status.as_u16(), cause = failure.cause(), "request failed");
     }
     if is_page {
-        let page = pages::failure(bridge, request, status, failure);
+        let page = pages::failure(bridge, request, id, status, failure);
         return headers.into_iter().fold(page, |page, (name, value)| page.with(name, value));
     }
     let error = Resource::blank(oslc::ERROR)
+        .with(dcterms::IDENTIFIER, id)
         .with(oslc::STATUS_CODE, status.as_str())
         .with(oslc::MESSAGE, head(&failure.to_string(), 4000));
     let format = request::format(request, Format::FOR_RESOURCES).unwrap_or(Format::RdfXml);

@@ -3,7 +3,7 @@
 use quick_xml::escape::partial_escape;
 use serde_json::{Map, Value as Json};
 
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::rdf::vocab::{dcterms, oslc, rdf};
 use crate::rdf::{Iri, Resource, Value};
 use crate::route::{Size, Target, View};

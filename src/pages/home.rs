@@ -7,9 +7,9 @@ use futures_util::future::join_all;
 use maud::{Markup, html};
 use oslc_bridge_adapter::ErrorKind;
 
-use crate::adapters::Adapter;
+use crate::access::Access;
 use crate::auth::Visitor;
-use crate::bridge::{Access, Backend, Bridge};
+use crate::bridge::{Backend, Bridge};
 use crate::cache::{Cacheable, Read};
 use crate::config::Callers;
 use crate::discovery::provider_title;
@@ -102,19 +102,8 @@ async fn examine(bridge: &Arc<Bridge>, backend: &Arc<Backend>, visitor: &Arc<Vis
 
 async fn latency(access: &Access) -> Result<Duration> {
     let ask = async {
-        let (started, mut caller) = (Instant::now(), access.caller.clone());
-        caller.record_calls();
-        match &access.backend.adapter {
-            Adapter::BuildServer(server) => server.whoami(&caller).await?,
-            Adapter::Tracker(tracker) => tracker.whoami(&caller).await?,
-        };
-        // An adapter may know that without asking.
-        match &access.backend.adapter {
-            _ if !caller.recorded_calls().is_empty() => {}
-            Adapter::BuildServer(server) => _ = server.plans(&caller, None).await?,
-            Adapter::Tracker(tracker) => _ = tracker.projects(&caller).await?,
-        }
-        Ok(Latency(started.elapsed()))
+        let started = Instant::now();
+        access.backend.probe(&access.caller).await.map(|_| Latency(started.elapsed()))
     };
     Ok(access.cached(Read::Health, ask).await?.0)
 }

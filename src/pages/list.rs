@@ -3,7 +3,7 @@
 use maud::html;
 
 use super::formats;
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::discovery::provider_title;
 use crate::kind::Kind;
 use crate::rdf::vocab::{oslc, rdf, rdfs};

@@ -20,7 +20,8 @@ pub use list::{SUMMARY, list};
 pub use run::{is_under_way, watch};
 pub use sign_in::{Account, consent, decided, sign_in, signed_in};
 
-use crate::bridge::{Access, Bridge};
+use crate::access::Access;
+use crate::bridge::Bridge;
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
 use crate::rdf::vocab::{dcterms, oslc, rdf, rdfs};
@@ -118,7 +119,13 @@ pub fn plain(bridge: &Bridge, resource: &Resource) -> Page {
 }
 
 /// The title and the body of a page about a failure.
-pub fn error(bridge: &Bridge, frame: Frame, status: StatusCode, failure: &Failure) -> (String, Markup) {
+pub fn error(
+    bridge: &Bridge,
+    frame: Frame,
+    request_id: &str,
+    status: StatusCode,
+    failure: &Failure,
+) -> (String, Markup) {
     let title = match (status.as_u16(), failure) {
         (504, _) => "The tool is too slow",
         (_, Failure::Tool { .. }) => "The tool cannot be used just now",
@@ -132,7 +139,7 @@ pub fn error(bridge: &Bridge, frame: Frame, status: StatusCode, failure: &Failur
     };
     let body = html! {
         p #alert .alert role="alert" { (sentence(crate::text::head(&failure.to_string(), 4000))) }
-        p.quiet { "HTTP " (status) }
+        p.quiet { "HTTP " (status) ", request " (request_id) }
         p.actions {
             @if status.is_server_error() { button type="button" data-reload { "Try again" } }
             @if frame == Frame::Window { a.button href=(bridge.base.iri(&Route::Home)) { "Home page" } }

@@ -63,7 +63,9 @@ pub fn consent(bridge: &Bridge, who: &str, consumer: &Consumer, origin: Option<&
             p.quiet { @if let Some(origin) = origin { "You go back to " (origin) ". " } "You can take this back on your account page." }
         }
         @if !lacking.is_empty() {
-            (forms(bridge, false, html! { @for backend in lacking { div.panel { (tool_form(backend)) } } }))
+            (forms(bridge, false, html! { @for backend in lacking {
+                details.panel open[lacking.len() == 1] { summary { "Your token for " (backend.settings.name) } (tool_form(backend)) }
+            } }))
         }
         form.actions method="post" {
             button.primary name="decision" value="allow" { @if lacking.is_empty() { "Allow" } @else { "Allow without the above" } }

@@ -9,7 +9,7 @@ use super::parameters::Paging;
 use super::select::select;
 use super::syntax::{Name, Pick};
 use super::{Collection, Handling, Need, Parameters, Query};
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::discovery::fields;
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
@@ -58,7 +58,7 @@ impl QueryRequest<'_> {
         let need = |pick: &Pick| Need { name: pick.name.clone(), among: None };
         let selected: Vec<_> = picks(&query, format).iter().map(need).collect();
         collection.complete(outcome.members.values_mut().map(|member| &mut member.entry).collect(), &selected).await?;
-        collection.serving(outcome.members.values().map(|member| &member.entry).collect()).await?;
+        collection.serving(outcome.members.values().map(|member| &member.entry).collect()).await;
         let members = describe_members(access, &query, &mut outcome, format).await?;
         if parameters.wants_explanation() {
             return Ok(Answer::Explanation(explain(access, &query, &outcome, members.len())));

@@ -7,7 +7,7 @@ use super::parameters::Paging;
 use super::{
     Batch, Candidate, Collection, Handling, Key, Listed, Name, Need, Part, Query, Scalar, Scan, Stop, Term, Trust,
 };
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::failure::{Failure, Result};
 
 pub async fn run(access: &Access, collection: &dyn Collection, query: &Query, can_match: bool) -> Result<Outcome> {

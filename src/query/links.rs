@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::failure::{Failure, Result};
 use crate::rdf::{Iri, Resource, Value};
 use crate::route::Route;

@@ -3,7 +3,7 @@
 use super::Parameters;
 use super::links::{Links, View};
 use super::syntax::{Name, Pick};
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::failure::{Failure, Result};
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Resource, Value};

@@ -31,9 +31,7 @@ pub trait Collection: Send + Sync {
     }
 
     /// Hears of the members of an answer before that is sent.
-    async fn serving(&self, _: Vec<&Entry>) -> Result<()> {
-        Ok(())
-    }
+    async fn serving(&self, _: Vec<&Entry>) {}
 }
 
 pub struct Entry {

@@ -9,7 +9,7 @@ use oslc_bridge_adapter::{Error, Page, PagedBy, Position};
 
 use super::ties::{Ties, ToolOrder};
 use super::{Candidate, Cursor, Entry, Key, Stop};
-use crate::bridge::Access;
+use crate::access::Access;
 
 const FIRST_STEP_BACK: u64 = 32;
 

@@ -154,6 +154,10 @@ impl Target {
         Self::View(view, self.clone().into())
     }
 
+    pub fn is_selection(&self) -> bool {
+        matches!(self, Self::Dialog(own) | Self::DialogPage(own) if matches!(own.purpose, Purpose::Select(_)))
+    }
+
     pub fn is_dialog_page(&self) -> bool {
         matches!(self, Self::DialogPage(_) | Self::PlanPart(_, PlanPart::Deferred)) || self.is_action_dialog()
     }

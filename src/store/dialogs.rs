@@ -23,28 +23,23 @@ impl Store {
         let now = Timestamp::now().as_millisecond();
         let sql = "DELETE FROM dialogs WHERE created < $3 OR (backend = $1 AND kind = $2 AND created < (\
                    SELECT created FROM dialogs WHERE backend = $1 AND kind = $2 ORDER BY created DESC LIMIT 1 OFFSET $4))";
-        sqlx::query(sql)
-            .bind(backend)
-            .bind(kind)
-            .bind(now - LIFETIME_MILLIS)
-            .bind(MAX_SLOTS)
-            .execute(&self.pool)
-            .await?;
+        self.change(sqlx::query(sql).bind(backend).bind(kind).bind(now - LIFETIME_MILLIS).bind(MAX_SLOTS)).await?;
         let insert = sqlx::query("INSERT INTO dialogs VALUES ($1, $2, $3, $4, NULL) ON CONFLICT DO NOTHING");
-        Ok(insert.bind(backend).bind(kind).bind(id).bind(now).execute(&self.pool).await?.rows_affected() == 1)
+        Ok(self.change(insert.bind(backend).bind(kind).bind(id).bind(now)).await? == 1)
     }
 
     pub async fn fill_slot(&self, Slot { backend, kind, id }: Slot<'_>, content: &impl Serialize) -> sqlx::Result<()> {
         let update = sqlx::query("UPDATE dialogs SET content = $4 WHERE backend = $1 AND kind = $2 AND id = $3");
-        update.bind(backend).bind(kind).bind(id).bind(to_json(content)?).execute(&self.pool).await.map(drop)
+        self.change(update.bind(backend).bind(kind).bind(id).bind(to_json(content)?)).await.map(drop)
     }
 
     /// `None` until it is filled, and once it has expired.
     pub async fn slot<T: DeserializeOwned>(&self, Slot { backend, kind, id }: Slot<'_>) -> sqlx::Result<Option<T>> {
         let sql = "SELECT content FROM dialogs \
                    WHERE backend = $1 AND kind = $2 AND id = $3 AND created >= $4 AND content IS NOT NULL";
-        let select = sqlx::query_scalar::<_, String>(sql).bind(backend).bind(kind).bind(id);
-        let found = select.bind(Timestamp::now().as_millisecond() - LIFETIME_MILLIS).fetch_optional(&self.pool).await?;
-        found.as_deref().map(from_json).transpose()
+        let select = sqlx::query(sql).bind(backend).bind(kind).bind(id);
+        let mut found =
+            self.rows::<(String,)>(select.bind(Timestamp::now().as_millisecond() - LIFETIME_MILLIS)).await?;
+        found.pop().map(|(text,)| from_json(&text)).transpose()
     }
 }

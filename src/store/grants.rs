@@ -26,30 +26,30 @@ fn now() -> i64 {
 impl Store {
     /// False if there is one with this id already, and it `replaces` none.
     pub async fn put_grant(&self, row: GrantRow<'_>, replaces: bool) -> sqlx::Result<bool> {
-        sqlx::query("DELETE FROM grants WHERE expires <= $1").bind(now()).execute(&self.pool).await?;
+        self.change(sqlx::query("DELETE FROM grants WHERE expires <= $1").bind(now())).await?;
         let sql = "INSERT INTO grants VALUES ($1, $2, $3, $4, $5, $6) ON CONFLICT (kind, id) \
-                   DO UPDATE SET owner = $3, consumer = $4, expires = $5, content = $6 WHERE $7";
+                   DO UPDATE SET owner = $3, consumer = $4, expires = $5, content = $6 WHERE $7 = 1";
         let query = sqlx::query(sql).bind(row.kind).bind(row.id);
         let query = query.bind(row.holder.owner.unwrap_or_default()).bind(row.holder.consumer.unwrap_or_default());
-        Ok(query.bind(row.expires).bind(row.content).bind(replaces).execute(&self.pool).await?.rows_affected() == 1)
+        Ok(self.change(query.bind(row.expires).bind(row.content).bind(i64::from(replaces))).await? == 1)
     }
 
     pub async fn grant(&self, kind: &str, id: &str) -> sqlx::Result<Option<String>> {
         let sql = "SELECT content FROM grants WHERE kind = $1 AND id = $2 AND expires > $3";
-        sqlx::query_scalar(sql).bind(kind).bind(id).bind(now()).fetch_optional(&self.pool).await
+        Ok(self.rows(sqlx::query(sql).bind(kind).bind(id).bind(now())).await?.pop().map(|(content,)| content))
     }
 
     /// Of several who try at once, one gets it.
     pub async fn take_grant(&self, kind: &str, id: &str) -> sqlx::Result<Option<String>> {
         let sql = "DELETE FROM grants WHERE kind = $1 AND id = $2 AND expires > $3 RETURNING content";
-        Ok(sqlx::query_scalar(sql).bind(kind).bind(id).bind(now()).fetch_all(&self.pool).await?.pop())
+        Ok(self.rows(sqlx::query(sql).bind(kind).bind(id).bind(now())).await?.pop().map(|(content,)| content))
     }
 
     /// The id and the content of each.
     pub async fn grants(&self, kind: &str, holder: Holder<'_>) -> sqlx::Result<Vec<(String, String)>> {
         let sql = "SELECT id, content FROM grants WHERE kind = $1 AND owner = COALESCE($2, owner) \
                    AND consumer = COALESCE($3, consumer) AND expires > $4 ORDER BY id";
-        sqlx::query_as(sql).bind(kind).bind(holder.owner).bind(holder.consumer).bind(now()).fetch_all(&self.pool).await
+        self.rows(sqlx::query(sql).bind(kind).bind(holder.owner).bind(holder.consumer).bind(now())).await
     }
 
     /// Gives how many there were.
@@ -57,6 +57,6 @@ impl Store {
         let sql = "DELETE FROM grants WHERE kind = $1 AND owner = COALESCE($2, owner) \
                    AND consumer = COALESCE($3, consumer) AND expires > $4";
         let query = sqlx::query(sql).bind(kind).bind(holder.owner).bind(holder.consumer).bind(now());
-        Ok(query.execute(&self.pool).await?.rows_affected())
+        self.change(query).await
     }
 }

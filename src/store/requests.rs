@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use oslc_bridge_adapter::{Record, Rerun, Run};
 use serde::{Deserialize, Serialize};
-use sqlx::Row;
-use sqlx::sqlite::SqliteRow;
+use sqlx::any::AnyRow;
+use sqlx::{FromRow, Row};
 
 use super::{Store, from_json, signed, to_json};
 use crate::mapping::Parameter;
@@ -105,8 +105,8 @@ impl Content {
     }
 }
 
-impl StoredRequest {
-    fn from_row(row: &SqliteRow) -> sqlx::Result<Self> {
+impl FromRow<'_, AnyRow> for StoredRequest {
+    fn from_row(row: &AnyRow) -> sqlx::Result<Self> {
         Ok(Self {
             id: row.try_get("id")?,
             plan: row.try_get("plan")?,
@@ -162,7 +162,7 @@ impl Store {
         let sql = "INSERT INTO requests \
                    (id, backend, plan, created, modified, last_run, content, progress, is_open, idempotency_key) \
                    VALUES ($1, $2, $3, $4, $4, $5, $6, $7, 1, $8)";
-        sqlx::query(sql)
+        let query = sqlx::query(sql)
             .bind(&request.id)
             .bind(backend)
             .bind(&request.plan)
@@ -170,15 +170,20 @@ impl Store {
             .bind(signed(request.last_run))
             .bind(to_json(&request.content)?)
             .bind(to_json(&request.progress)?)
-            .bind(key)
-            .execute(&self.pool)
-            .await
-            .map(drop)
+            .bind(key);
+        self.change(query).await.map(drop)
     }
 
     /// Saves what has become of open requests. One that has ended meanwhile stays as it is.
     pub async fn advance(&self, requests: &[StoredRequest]) -> sqlx::Result<()> {
         self.update(requests, true).await
+    }
+
+    /// For a request whose sender is gone. If that has had the last word after all, it stands.
+    pub async fn abandon(&self, id: &str, now: i64) -> sqlx::Result<()> {
+        let sql = "UPDATE requests SET modified = $2, progress = $3 WHERE id = $1 AND progress = $4";
+        let query = sqlx::query(sql).bind(id).bind(now).bind(to_json(&Progress::Unconfirmed)?);
+        self.change(query.bind(to_json(&Progress::Sending)?)).await.map(drop)
     }
 
     /// Saves a request that has ended.
@@ -189,9 +194,8 @@ impl Store {
     async fn update(&self, requests: &[StoredRequest], was_open: bool) -> sqlx::Result<()> {
         let sql = "UPDATE requests SET modified = $2, content = $3, progress = $4, is_open = $5, ticket = $6, \
                    run_id = $7, run_sequence = $8 WHERE id = $1 AND is_open = $9";
-        let mut transaction = self.pool.begin().await?;
-        for StoredRequest { id, modified, content, progress, .. } in requests {
-            sqlx::query(sql)
+        let query = |StoredRequest { id, modified, content, progress, .. }: &StoredRequest| {
+            Ok(sqlx::query(sql)
                 .bind(id)
                 .bind(modified)
                 .bind(to_json(content)?)
@@ -200,32 +204,23 @@ impl Store {
                 .bind(progress.ticket())
                 .bind(progress.run().map(|run| &run.id))
                 .bind(progress.run().map(|run| signed(run.sequence)))
-                .bind(i64::from(was_open))
-                .execute(&mut *transaction)
-                .await?;
-        }
-        transaction.commit().await
+                .bind(i64::from(was_open)))
+        };
+        self.change_all(requests.iter().map(query).collect::<sqlx::Result<_>>()?).await
     }
 
     pub async fn remove(&self, id: &str) -> sqlx::Result<()> {
-        sqlx::query("DELETE FROM requests WHERE id = $1").bind(id).execute(&self.pool).await.map(drop)
+        self.change(sqlx::query("DELETE FROM requests WHERE id = $1").bind(id)).await.map(drop)
     }
 
     pub async fn request(&self, backend: &str, id: &str) -> sqlx::Result<Option<StoredRequest>> {
-        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND id = $2").bind(backend).bind(id);
-        query.fetch_optional(&self.pool).await?.as_ref().map(StoredRequest::from_row).transpose()
+        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND id = $2");
+        Ok(self.rows(query.bind(backend).bind(id)).await?.pop())
     }
 
     pub async fn request_with_key(&self, backend: &str, key: &str) -> sqlx::Result<Option<StoredRequest>> {
         let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND idempotency_key = $2");
-        query
-            .bind(backend)
-            .bind(key)
-            .fetch_optional(&self.pool)
-            .await?
-            .as_ref()
-            .map(StoredRequest::from_row)
-            .transpose()
+        Ok(self.rows(query.bind(backend).bind(key)).await?.pop())
     }
 
     /// Newest first, of one plan or of all, starting after the request `before`.
@@ -242,28 +237,26 @@ impl Store {
         };
         // `z` sorts after every UUID.
         let query = sqlx::query(sql).bind(backend).bind(before.unwrap_or("z")).bind(i64::from(most));
-        let query = plan.into_iter().fold(query, |query, plan| query.bind(plan));
-        query.fetch_all(&self.pool).await?.iter().map(StoredRequest::from_row).collect()
+        self.rows(plan.into_iter().fold(query, |query, plan| query.bind(plan))).await
     }
 
     pub async fn open_requests(&self, backend: &str) -> sqlx::Result<Vec<StoredRequest>> {
-        let query = sqlx::query("SELECT * FROM requests WHERE backend = $1 AND is_open = 1").bind(backend);
-        query.fetch_all(&self.pool).await?.iter().map(StoredRequest::from_row).collect()
+        self.rows(sqlx::query("SELECT * FROM requests WHERE backend = $1 AND is_open = 1").bind(backend)).await
     }
 
     /// The requests that may stand behind runs of the plan with these sequence numbers, oldest first.
     pub async fn claims(&self, backend: &str, plan: &str, span: RangeInclusive<u64>) -> sqlx::Result<Vec<Claim>> {
         let sql = "SELECT id, last_run, ticket, run_id FROM requests WHERE backend = $1 AND plan = $2 \
                    AND (run_sequence BETWEEN $3 AND $4 OR (run_sequence IS NULL AND ticket IS NOT NULL)) ORDER BY id";
-        let query = sqlx::query_as(sql).bind(backend).bind(plan).bind(signed(*span.start())).bind(signed(*span.end()));
+        let query = sqlx::query(sql).bind(backend).bind(plan).bind(signed(*span.start())).bind(signed(*span.end()));
         let claim = |(request, last_run, ticket, run_id)| Claim { request, last_run, ticket, run_id };
-        Ok(query.fetch_all(&self.pool).await?.into_iter().map(claim).collect())
+        Ok(self.rows(query).await?.into_iter().map(claim).collect())
     }
 
     /// The first request that was followed to this run.
     pub async fn owner_of_run(&self, backend: &str, plan: &str, run: &str) -> sqlx::Result<Option<String>> {
         let sql = "SELECT id FROM requests WHERE backend = $1 AND plan = $2 AND run_id = $3 ORDER BY id LIMIT 1";
-        sqlx::query_scalar(sql).bind(backend).bind(plan).bind(run).fetch_optional(&self.pool).await
+        Ok(self.rows(sqlx::query(sql).bind(backend).bind(plan).bind(run)).await?.pop().map(|(id,)| id))
     }
 
     /// The other requests that were answered with this ticket, and have no run from before `request`. A tool
@@ -277,6 +270,6 @@ impl Store {
         let sql = "SELECT * FROM requests WHERE backend = $1 AND plan = $2 AND ticket = $3 AND id <> $4 \
                    AND (run_sequence IS NULL OR run_sequence > $5)";
         let query = sqlx::query(sql).bind(backend).bind(&request.plan).bind(ticket).bind(&request.id);
-        query.bind(signed(request.last_run)).fetch_all(&self.pool).await?.iter().map(StoredRequest::from_row).collect()
+        self.rows(query.bind(signed(request.last_run))).await
     }
 }

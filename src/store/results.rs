@@ -5,9 +5,8 @@ use std::ops::RangeInclusive;
 
 use oslc_bridge_adapter::Contribution;
 use serde::{Deserialize, Serialize};
-use sqlx::Row;
-use sqlx::sqlite::SqliteRow;
 
+use super::database::Query;
 use super::{KeptRun, Store, from_json, signed, to_json};
 use crate::rdf::Datatype;
 
@@ -51,8 +50,8 @@ macro_rules! annexes_where {
 
 impl Store {
     pub async fn annex(&self, backend: &str, name: &str) -> sqlx::Result<Annex> {
-        let row = sqlx::query(annexes_where!("name = $2")).bind(backend).bind(name).fetch_optional(&self.pool).await?;
-        Ok(row.as_ref().map(named_annex).transpose()?.map(|(_, annex)| annex).unwrap_or_default())
+        let query = sqlx::query(annexes_where!("name = $2")).bind(backend).bind(name);
+        Ok(self.annexes(query).await?.remove(name).unwrap_or_default())
     }
 
     /// Of the requests with these ids and those between, by name.
@@ -62,15 +61,7 @@ impl Store {
         ids: RangeInclusive<&str>,
     ) -> sqlx::Result<HashMap<String, Annex>> {
         let query = sqlx::query(annexes_where!("name BETWEEN $2 AND $3 AND run_sequence IS NULL"));
-        query
-            .bind(backend)
-            .bind(*ids.start())
-            .bind(*ids.end())
-            .fetch_all(&self.pool)
-            .await?
-            .iter()
-            .map(named_annex)
-            .collect()
+        self.annexes(query.bind(backend).bind(*ids.start()).bind(*ids.end())).await
     }
 
     /// Of a plan's runs that others started, by name.
@@ -82,26 +73,31 @@ impl Store {
     ) -> sqlx::Result<HashMap<String, Annex>> {
         let query =
             sqlx::query(annexes_where!("plan = $2 AND run_sequence BETWEEN $3 AND $4")).bind(backend).bind(plan);
-        query
-            .bind(signed(*span.start()))
-            .bind(signed(*span.end()))
-            .fetch_all(&self.pool)
-            .await?
-            .iter()
-            .map(named_annex)
-            .collect()
+        self.annexes(query.bind(signed(*span.start())).bind(signed(*span.end()))).await
+    }
+
+    async fn annexes(&self, query: Query<'_>) -> sqlx::Result<HashMap<String, Annex>> {
+        let named = |(name, run, added, canceled, deleted): (String, Option<String>, Option<String>, i64, i64)| {
+            let annex = Annex {
+                run: run.as_deref().map(from_json).transpose()?,
+                added: added.as_deref().map(from_json).transpose()?.unwrap_or_default(),
+                is_canceled: canceled != 0,
+                is_deleted: deleted != 0,
+            };
+            Ok((name, annex))
+        };
+        self.rows(query).await?.into_iter().map(named).collect()
     }
 
     pub async fn plans_with_kept_runs(&self, backend: &str) -> sqlx::Result<HashSet<String>> {
-        let query =
-            sqlx::query_scalar("SELECT DISTINCT plan FROM results WHERE backend = $1 AND run_sequence IS NOT NULL");
-        Ok(query.bind(backend).fetch_all(&self.pool).await?.into_iter().collect())
+        let query = sqlx::query("SELECT DISTINCT plan FROM results WHERE backend = $1 AND run_sequence IS NOT NULL");
+        Ok(self.rows(query.bind(backend)).await?.into_iter().map(|(plan,)| plan).collect())
     }
 
     pub async fn contributions(&self, backend: &str, name: &str) -> sqlx::Result<Option<Vec<Contribution>>> {
-        let query = sqlx::query_scalar("SELECT contributions FROM results WHERE backend = $1 AND name = $2");
-        let text: Option<Option<String>> = query.bind(backend).bind(name).fetch_optional(&self.pool).await?;
-        text.flatten().as_deref().map(from_json).transpose()
+        let sql = "SELECT contributions FROM results WHERE backend = $1 AND name = $2 AND contributions IS NOT NULL";
+        let found: Option<(String,)> = self.rows(sqlx::query(sql).bind(backend).bind(name)).await?.pop();
+        found.map(|(text,)| from_json(&text)).transpose()
     }
 
     /// Each note changes its own column, so writers need not take turns.
@@ -112,69 +108,49 @@ impl Store {
                    contributions = COALESCE(excluded.contributions, results.contributions), \
                    added = COALESCE(excluded.added, results.added), \
                    is_canceled = excluded.is_canceled | results.is_canceled WHERE results.is_deleted = 0";
-        let mut transaction = self.pool.begin().await?;
-        for (subject, note) in notes {
+        let query = |(subject, note): &(Subject, Note)| {
             let (run, contributions, added) = match note {
                 Note::Run(run) => (Some(to_json(run)?), None, None),
                 Note::Contributions(contributions) => (None, Some(to_json(contributions)?), None),
                 Note::Added(added) => (None, None, Some(to_json(added)?)),
                 Note::Canceled => (None, None, None),
             };
-            let query = sqlx::query(sql)
-                .bind(backend)
-                .bind(&subject.name)
-                .bind(subject.plan)
-                .bind(subject.sequence.map(signed));
-            let query = query.bind(now).bind(run).bind(contributions).bind(added);
-            query.bind(i64::from(matches!(note, Note::Canceled))).execute(&mut *transaction).await?;
-        }
-        transaction.commit().await
+            let query = subject.bind_to(sqlx::query(sql).bind(backend)).bind(now).bind(run).bind(contributions);
+            Ok(query.bind(added).bind(i64::from(matches!(note, Note::Canceled))))
+        };
+        // In one order, so that two writers cannot wait for each other.
+        let mut notes: Vec<_> = notes.iter().collect();
+        notes.sort_by_key(|(subject, _)| &subject.name);
+        self.change_all(notes.into_iter().map(query).collect::<sqlx::Result<_>>()?).await
     }
 
     /// Forgets a result with its request. `hidden` is its run, which is not to show up in their place.
     pub async fn delete(&self, backend: &str, name: &str, hidden: Option<Subject<'_>>, now: i64) -> sqlx::Result<()> {
-        let mut transaction = self.pool.begin().await?;
+        let about = |sql| sqlx::query(sql).bind(backend);
         let hidden_name = hidden.as_ref().map_or(name, |subject| &subject.name);
-        let results = sqlx::query("DELETE FROM results WHERE backend = $1 AND name IN ($2, $3)");
-        results.bind(backend).bind(name).bind(hidden_name).execute(&mut *transaction).await?;
-        let requests = sqlx::query("DELETE FROM requests WHERE backend = $1 AND id = $2");
-        requests.bind(backend).bind(name).execute(&mut *transaction).await?;
-        if let Some(Subject { name, plan, sequence }) = &hidden {
-            let query = sqlx::query("INSERT INTO results VALUES ($1, $2, $3, $4, $5, NULL, NULL, NULL, 0, 1)");
-            query
-                .bind(backend)
-                .bind(name)
-                .bind(*plan)
-                .bind(sequence.map(signed))
-                .bind(now)
-                .execute(&mut *transaction)
-                .await?;
-        }
-        transaction.commit().await
+        let mut queries = vec![
+            about("DELETE FROM results WHERE backend = $1 AND name IN ($2, $3)").bind(name).bind(hidden_name),
+            about("DELETE FROM requests WHERE backend = $1 AND id = $2").bind(name),
+        ];
+        let hide = about("INSERT INTO results VALUES ($1, $2, $3, $4, $5, NULL, NULL, NULL, 0, 1)");
+        queries.extend(hidden.map(|subject| subject.bind_to(hide).bind(now)));
+        self.change_all(queries).await
     }
 
     /// Forgets the finished results that have not changed since `before`.
     pub async fn expire(&self, backend: &str, before: i64) -> sqlx::Result<()> {
-        let mut transaction = self.pool.begin().await?;
-        for sql in [
+        let statements = [
             "DELETE FROM results WHERE backend = $1 AND modified < $2 AND is_deleted = 0 AND name NOT IN \
              (SELECT id FROM requests WHERE backend = $1 AND (is_open = 1 OR modified >= $2))",
             "DELETE FROM requests WHERE backend = $1 AND modified < $2 AND is_open = 0 AND id NOT IN \
              (SELECT name FROM results WHERE backend = $1)",
-        ] {
-            sqlx::query(sql).bind(backend).bind(before).execute(&mut *transaction).await?;
-        }
-        transaction.commit().await
+        ];
+        self.change_all(statements.map(|sql| sqlx::query(sql).bind(backend).bind(before)).into()).await
     }
 }
 
-fn named_annex(row: &SqliteRow) -> sqlx::Result<(String, Annex)> {
-    let text = |column| row.try_get::<Option<&str>, _>(column);
-    let annex = Annex {
-        run: text("run")?.map(from_json).transpose()?,
-        added: text("added")?.map(from_json).transpose()?.unwrap_or_default(),
-        is_canceled: row.try_get::<i64, _>("is_canceled")? != 0,
-        is_deleted: row.try_get::<i64, _>("is_deleted")? != 0,
-    };
-    Ok((row.try_get("name")?, annex))
+impl Subject<'_> {
+    fn bind_to<'q>(&self, query: Query<'q>) -> Query<'q> {
+        query.bind(&self.name).bind(self.plan).bind(self.sequence.map(signed))
+    }
 }

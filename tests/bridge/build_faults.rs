@@ -190,7 +190,8 @@ async fn a_store_that_is_locked_after_the_trigger_does_not_fail_the_request() {
     let mut store = rig.bridge.open_store().await;
     let lock = async {
         rig.tap.await_calls("POST", 1).await;
-        sqlx::query("BEGIN IMMEDIATE").execute(&mut store).await.unwrap();
+        let lock = rig.bridge.folder.postgres().map_or("BEGIN IMMEDIATE", |_| "BEGIN; LOCK requests");
+        sqlx::raw_sql(lock).execute(&mut store).await.unwrap();
     };
     let body = request("/oslc/ci/plans/plain", &[]);
     let ((), reply) = tokio::join!(lock, rig.bridge.post("/oslc/ci/requests", &body));

@@ -151,10 +151,8 @@ async fn a_secret_reaches_the_tool_and_nothing_else() {
     let inputs = rig.bridge.await_state(&result, "oslc_auto:complete").await.inputs(&result);
     assert_eq!(inputs, ["KEY", "TARGET=sim", "NOTE=none", "STRICT=false"]);
     assert_eq!(rig.change("team/app", |job| job.builds[0].value("KEY").clone()), "hunter2");
-    for file in ["bridge.db", "bridge.db-wal", "log"] {
-        let text = String::from_utf8_lossy(&std::fs::read(rig.bridge.folder.path(file)).unwrap()).into_owned();
-        assert!(!text.contains("hunter2") && !text.contains("bridge-token"), "{file}");
-    }
+    let traces = rig.bridge.folder.stored() + &rig.bridge.log();
+    assert!(!traces.contains("hunter2") && !traces.contains("bridge-token"));
     let copy = rig.bridge.get(&result.replace("/results/", "/requests/")).await.body;
     rig.bridge.post("/oslc/ci/requests", &copy).await.assert_error(400, "`KEY` is secret");
 }

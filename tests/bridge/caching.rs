@@ -81,7 +81,7 @@ async fn a_sick_tool_is_an_error_and_is_not_remembered() {
             tap.inject(calls, fault);
             for reply in join_all(paths.map(|path| bridge.get(path))).await {
                 reply.assert_error(status, words);
-                assert_eq!(reply.header("retry-after"), if status == 503 { "7" } else { "" });
+                assert_eq!(reply.header("retry-after"), if status == 503 { "5" } else { "" });
             }
         }
         tap.heal();

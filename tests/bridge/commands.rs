@@ -27,7 +27,7 @@ async fn map(overlay: &str, record: &str) -> Graph {
 
 #[tokio::test]
 async fn every_fault_in_the_settings_is_named_once_with_its_line_and_fix() {
-    let settings = "version: 1\nlisten: 8080\nstore: postgres://db/bridge\nbackends:\n  ci:\n    mapping: jenkin\n    \
+    let settings = "version: 1\nlisten: 8080\nstore: mysql://db/bridge\nbackends:\n  ci:\n    mapping: jenkin\n    \
         url: jenkins.example.org\n    credentails: {}\n    cache: { ttl: 30 }\n  b/2:\n    mapping: redmine\n    \
         url: https://me:hunter2@example.org\n  c:\n    mapping: jenkins\n    ulr: http://example.org\n    callers: passtrough\n    \
         credentials: { token: '${UNSET_VARIABLE}' }\n    projects: a\n  d:\n    credentials: hunter2\n";
@@ -35,7 +35,7 @@ async fn every_fault_in_the_settings_is_named_once_with_its_line_and_fix() {
         &[("bridge.yaml", settings)],
         &[
             "bridge.yaml:2:1: listen: expected an IP address and a port",
-            "bridge.yaml:3:1: store: this version stores in SQLite only",
+            "bridge.yaml:3:1: store: expected a file such as bridge.db, or postgres",
             "bridge.yaml:6:5: backends.ci.mapping: `jenkin` is no built-in mapping; did you mean `jenkins`?",
             "bridge.yaml:7:5: backends.ci.url: expected a URL that starts with http://",
             "bridge.yaml:8:5: backends.ci.credentails: unknown key; did you mean `credentials`?",
@@ -265,15 +265,6 @@ async fn files_are_read_as_editors_save_them() {
         let (_, output) = folder.run(&["check", "--offline"]).await;
         assert!(output.lines().any(|line| line.ends_with(expected)), "{output}");
     }
-}
-
-#[tokio::test]
-async fn a_store_from_a_newer_version_is_refused() {
-    let rig = JenkinsRig::start().await;
-    let mut store = rig.bridge.open_store().await;
-    sqlx::query("INSERT INTO migrations VALUES (999)").execute(&mut store).await.unwrap();
-    let (code, output) = rig.bridge.folder.run(&["serve"]).await;
-    assert!(code == 1 && output.contains("from a newer oslc-bridge"), "{output}");
 }
 
 #[tokio::test]

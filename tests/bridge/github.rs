@@ -116,7 +116,7 @@ async fn with_passthrough_only_the_tool_says_who_a_caller_is() {
             [("authorization", "Bearer developer-token"), ("content-type", "text/turtle"), ("idempotency-key", key)];
         rig.bridge.send(Method::POST, "/oslc/ci/requests", &headers, request(PLAN, &VERSION)).await
     };
-    rig.tap.inject_once("GET /user", Fault::Answer(502, ""));
+    rig.tap.inject_once("GET /user", Fault::Answer(500, ""));
     assert_eq!((post("k").await.status, rig.tap.count("POST")), (502, 0));
     let result = post("k").await.result();
 

@@ -10,10 +10,12 @@ const BASE: &str = RedmineRig::BASE;
 async fn only_the_configured_projects_are_served_and_subprojects_are_not() {
     let rig = RedmineRig::start(10).await;
     rig.redmine.change(|issues| (issues[1].project, issues[2].project) = (2, 3));
-    let missing = rig.bridge.get("/oslc/bugs/change-requests/999").await;
+    let get =
+        async |id| rig.bridge.get_with(&format!("/oslc/bugs/change-requests/{id}"), &[("x-request-id", "same")]).await;
+    let missing = get("999").await;
     missing.assert_error(404, "no such change request");
     for id in ["2", "3", "01", "~2E~2E", "1~3Fx", "1:..:2"] {
-        assert_eq!(rig.bridge.get(&format!("/oslc/bugs/change-requests/{id}")).await.body, missing.body, "{id}");
+        assert_eq!(get(id).await.body, missing.body, "{id}");
     }
     rig.bridge.get("/oslc/bugs/projects/secret/change-requests").await.assert_error(404, "no project");
     let expected = ["10", "9", "8", "7", "6", "5", "4", "1"];

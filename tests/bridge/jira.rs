@@ -195,8 +195,8 @@ async fn the_tool_is_the_truth_of_links_and_those_of_other_tools_are_left_alone(
     let second = tracker.shown(&uri, "$.remote[?@.object.url=='urn:r:2'].id", "$").await.concat();
     tracker.native(Method::DELETE, &format!("/issue/10001/remotelink/{second}"), Value::Null).await;
 
-    let store = ["bridge.db", "bridge.db-wal", "bridge.db-shm"].map(|name| tracker.bridge.folder.path(name));
-    tracker.bridge.restart(|| store.iter().for_each(|file| std::fs::remove_file(file).unwrap()));
+    sqlx::query("DELETE FROM links").execute(&mut tracker.bridge.open_store().await).await.unwrap();
+    tracker.bridge.restart(|| {});
     assert_eq!(tracker.values(&uri, "oslc_cm:tracksRequirement").await, ["urn:r:1"]);
     assert_eq!(tracker.bridge.ids(&tracker.base, &[("where", "oslc_cm:tracksRequirement=<urn:r:1>")]).await, ["10001"]);
     tracker.put(&uri, "oslc_cm:tracksRequirement", "").await.ok();

@@ -10,7 +10,11 @@ const SCHEMAS: [(&str, &str, &str); 2] = [
     (
         "settings",
         include_str!("../../schemas/settings.schema.json"),
-        concat!(include_str!("../../docs/settings.md"), include_str!("../../docs/sign-in.md")),
+        concat!(
+            include_str!("../../docs/settings.md"),
+            include_str!("../../docs/sign-in.md"),
+            include_str!("../../docs/operating.md")
+        ),
     ),
     (
         "mapping",

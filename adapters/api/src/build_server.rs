@@ -171,6 +171,11 @@ pub trait BuildServer: Send + Sync {
 
     async fn run(&self, caller: &Caller, plan: &str, id: &str) -> Result<Option<Run>>;
 
+    /// Whether the run of a trigger is known only by its time, so that the plan's triggers must take turns.
+    async fn infers_runs(&self, _: &Caller, _: &Plan) -> Result<bool> {
+        Ok(false)
+    }
+
     /// A sequence that the run of the next trigger will be above.
     async fn watermark(&self, _: &Caller, plan: &Plan, _: Option<&Rerun>) -> Result<u64> {
         Ok(plan.last_sequence.unwrap_or_default())

@@ -96,6 +96,31 @@ impl Credential {
     }
 }
 
+/// The W3C trace context of a request, which the calls that are made for it pass on.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub(crate) parent: String,
+    pub(crate) state: Option<String>,
+}
+
+impl Trace {
+    /// From the values of `traceparent` and `tracestate`. `None` if the first is malformed.
+    pub fn new(parent: &str, state: &str) -> Option<Self> {
+        let is_hex = |part: &str| part.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f'));
+        let parts: Vec<_> = parent.split('-').collect();
+        let is_sound = parts.iter().map(|own| own.len()).eq([2, 32, 16, 2])
+            && parts.iter().all(|own| is_hex(own))
+            && parts[0] != "ff"
+            && parts[1..3].iter().all(|id| id.contains(|digit| digit != '0'));
+        let is_kept = (1..=512).contains(&state.len()) && state.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        is_sound.then(|| Self { parent: parent.into(), state: is_kept.then(|| state.into()) })
+    }
+
+    pub fn id(&self) -> &str {
+        self.parent.split('-').nth(1).unwrap_or_default()
+    }
+}
+
 /// In whose name a tool is called.
 #[derive(Clone, Debug)]
 pub struct Caller {
@@ -103,11 +128,17 @@ pub struct Caller {
     fingerprint: [u8; 32],
     calls: Option<Arc<Mutex<Vec<String>>>>,
     rehearsal: Option<Arc<Rehearsal>>,
+    pub(crate) trace: Option<Trace>,
 }
 
 impl Caller {
     pub fn new(credential: Credential) -> Self {
-        Self { fingerprint: credential.fingerprint(), credential, calls: None, rehearsal: None }
+        Self { fingerprint: credential.fingerprint(), credential, calls: None, rehearsal: None, trace: None }
+    }
+
+    #[must_use]
+    pub fn within(self, trace: Option<Trace>) -> Self {
+        Self { trace, ..self }
     }
 
     pub fn credential(&self) -> &Credential {
@@ -117,6 +148,16 @@ impl Caller {
     /// Tells credentials apart without holding their secrets.
     pub fn fingerprint(&self) -> [u8; 32] {
         self.fingerprint
+    }
+
+    /// For an account that the tool does not name. Requests and sessions belong to accounts, so these must differ too.
+    pub fn stand_in_name(&self) -> String {
+        format!("the unnamed account {}", self.mark())
+    }
+
+    /// The start of the fingerprint, as text.
+    pub fn mark(&self) -> String {
+        self.fingerprint[..6].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     /// From here on, remembers each call made for this caller and its clones.

@@ -1,4 +1,5 @@
 use std::error::Error as _;
+use std::num::NonZeroU16;
 use std::time::{Duration, Instant};
 
 use percent_encoding::percent_decode_str;
@@ -7,10 +8,14 @@ use reqwest::{Certificate, RequestBuilder, Response, redirect};
 use tokio::sync::Semaphore;
 use url::{Host, Url};
 
-use crate::{Call, Caller, Error, ErrorKind, Reply, Result, climbs};
+use crate::health::Health;
+use crate::{Call, Caller, Error, ErrorKind, Observer, Reply, Result, climbs};
 
 const MAX_REPLY_BYTES: usize = 64 << 20;
-const MAX_CALLS_AT_ONCE: usize = 16;
+/// Before the first retry. Each further one waits three times as long, and all vary by half.
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
+/// A caller is told of a longer `Retry-After`, and not made to wait for it.
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
 /// Calls one tool. It follows no redirect, so a credential reaches no other address.
 #[derive(Debug)]
@@ -19,7 +24,25 @@ pub struct Client {
     pub(crate) base: Url,
     pub(crate) timeout: Duration,
     pub(crate) roots: Roots,
+    pub(crate) health: Health,
     slots: Semaphore,
+    retries: u8,
+}
+
+/// How hard a tool is pressed.
+#[derive(Clone, Copy, Debug, serde::Deserialize, schemars::JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct CallLimits {
+    /// The most calls that are under way at a time, besides files. The default is 16.
+    at_once: NonZeroU16,
+    /// How often a read is sent again if the tool is down or busy. The default is 2.
+    retries: u8,
+}
+
+impl Default for CallLimits {
+    fn default() -> Self {
+        Self { at_once: NonZeroU16::MIN.saturating_add(15), retries: 2 }
+    }
 }
 
 /// The certificates of a private CA, which are trusted besides the system's.
@@ -34,13 +57,20 @@ impl Roots {
 
 impl Client {
     pub fn new(base: Url, timeout: Duration, roots: Roots) -> Result<Self> {
-        Ok(Self {
-            http: http_client(&base, timeout, &roots)?,
-            base,
-            timeout,
-            roots,
-            slots: Semaphore::new(MAX_CALLS_AT_ONCE),
-        })
+        let (http, CallLimits { at_once, retries }) = (http_client(&base, timeout, &roots)?, CallLimits::default());
+        let slots = Semaphore::new(at_once.get().into());
+        Ok(Self { http, base, timeout, roots, health: Health::default(), slots, retries })
+    }
+
+    #[must_use]
+    pub fn limited(self, CallLimits { at_once, retries }: CallLimits) -> Self {
+        Self { slots: Semaphore::new(at_once.get().into()), retries, ..self }
+    }
+
+    #[must_use]
+    pub fn observed_by(mut self, observer: impl Observer + 'static) -> Self {
+        self.health.observer = Some(Box::new(observer));
+        self
     }
 
     pub fn base(&self) -> &Url {
@@ -56,25 +86,47 @@ impl Client {
         let (label, is_safe) = (call.label(), call.is_reading);
         let names_its_own = call.has_header(ACCEPT.as_str());
         let call = if names_its_own { call } else { call.header(ACCEPT.as_str(), "application/json".to_owned()) };
-        let request = self.request(caller, call)?.timeout(self.timeout);
-        let _slot = tokio::time::timeout(self.timeout, self.slots.acquire())
+        let (mut request, started, mut attempt) = (self.request(caller, call)?, Instant::now(), 0);
+        loop {
+            let again = request.try_clone().filter(|_| is_safe && attempt < self.retries);
+            let outcome = self.exchange(caller, request, &label).await;
+            match again.zip(pause_after(&outcome, attempt)) {
+                Some((again, pause)) if started.elapsed() + pause < self.timeout => {
+                    tokio::time::sleep(pause).await;
+                    (request, attempt) = (again, attempt + 1);
+                }
+                _ => return outcome,
+            }
+        }
+    }
+
+    async fn exchange(&self, caller: &Caller, request: RequestBuilder, label: &str) -> Result<Reply> {
+        let waiting = tokio::time::timeout(self.timeout, self.slots.acquire());
+        // It is admitted last, since the tool may have failed during the wait.
+        let _slot = waiting
             .await
             .map_err(|_| Error::new(ErrorKind::TimedOut, format!("{label} waited too long behind other calls")))?;
+        let exchange = async {
+            let sent = request.timeout(self.timeout).send().await;
+            self.read(sent.map_err(|error| self.transport_error(label, &error))?, label.into()).await
+        };
+        self.watched(caller, label, exchange, |reply| reply).await
+    }
 
-        let started = Instant::now();
-        let exchange = async |request: RequestBuilder| {
-            let response = request.send().await.map_err(|error| self.transport_error(&label, &error))?;
-            self.read(response, label.clone()).await
-        };
-        // A tool can close a connection just as it is used again, or in the middle of an answer.
-        let reply = match (request.try_clone().filter(|_| is_safe), exchange(request).await) {
-            (Some(again), Err(Error { kind: ErrorKind::Unreachable, may_have_acted: true, .. })) => {
-                exchange(again).await?
-            }
-            (_, outcome) => outcome?,
-        };
-        tracing::debug!(call = reply.call, status = reply.status(), took = ?started.elapsed(), "tool");
-        Ok(reply)
+    /// Makes the call unless the tool is to be spared, and notes how it went.
+    pub(crate) async fn watched<T>(
+        &self,
+        caller: &Caller,
+        label: &str,
+        call: impl Future<Output = Result<T>>,
+        reply_of: fn(&T) -> &Reply,
+    ) -> Result<T> {
+        self.health.admit(caller, label)?;
+        let (started, outcome) = (Instant::now(), call.await);
+        let (reply, took) = (outcome.as_ref().map(reply_of), started.elapsed());
+        tracing::debug!(call = label, status = reply.ok().map(Reply::status), ?took, "tool");
+        self.health.record(caller, reply, took);
+        outcome
     }
 
     pub(crate) async fn read(&self, mut response: Response, call: String) -> Result<Reply> {
@@ -128,6 +180,10 @@ impl Client {
             value.set_sensitive(true);
             request = request.header(name, value);
         }
+        if let Some(trace) = &caller.trace {
+            request = request.header("traceparent", &trace.parent);
+            request = trace.state.iter().fold(request, |request, state| request.header("tracestate", state));
+        }
         if let Some((media_type, body)) = call.body {
             request = request.header(CONTENT_TYPE, media_type).body(body);
         }
@@ -153,6 +209,23 @@ impl Client {
     pub(crate) fn silence(&self, call: &str) -> Error {
         Error::new(ErrorKind::TimedOut, format!("no answer to {call} in {:?}", self.timeout)).may_have_acted(true)
     }
+}
+
+/// `None` if another attempt promises nothing.
+fn pause_after(outcome: &Result<Reply>, attempt: u8) -> Option<Duration> {
+    let kind = match outcome {
+        Ok(reply) if matches!(reply.status(), 502 | 503) => reply.error().kind,
+        Ok(reply) if reply.status() == 429 && reply.retry_after().is_some() => reply.error().kind,
+        Ok(_) => return None,
+        Err(error) => error.kind,
+    };
+    let asked = match kind {
+        ErrorKind::Busy { retry_after } => retry_after.unwrap_or_default(),
+        ErrorKind::Unreachable => Duration::ZERO,
+        _ => return None,
+    };
+    let own = FIRST_PAUSE.saturating_mul(3_u32.saturating_pow(attempt.into())).min(LONGEST_PAUSE);
+    (asked <= LONGEST_PAUSE).then(|| asked + own.mul_f64(0.5 + fastrand::f64()))
 }
 
 pub(crate) fn http_client(base: &Url, timeout: Duration, roots: &Roots) -> Result<reqwest::Client> {

@@ -56,6 +56,11 @@ impl Error {
         Self::new(ErrorKind::Conflict, format!("the mapping has no way to {what}"))
     }
 
+    /// The tool is down or busy, and has said nothing about the caller or what they have asked for.
+    pub fn is_outage(&self) -> bool {
+        matches!(self.kind, ErrorKind::Unreachable | ErrorKind::TimedOut | ErrorKind::Busy { .. })
+    }
+
     #[must_use]
     pub fn may_have_acted(self, may_have_acted: bool) -> Self {
         Self { may_have_acted, ..self }

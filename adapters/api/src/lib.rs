@@ -8,6 +8,7 @@ mod caller;
 mod change;
 mod client;
 mod error;
+mod health;
 mod page;
 mod path;
 mod record;
@@ -23,10 +24,11 @@ pub use build_server::{
     BuildServer, Contribution, ContributionKind, Plan, Rerun, Run, Submission, Survey, Ticket, TicketKind, Whereabouts,
 };
 pub use call::{Call, climbs, encode};
-pub use caller::{Caller, Credential, Secret};
+pub use caller::{Caller, Credential, Secret, Trace};
 pub use change::{Change, Form, FormField, Native, Person};
-pub use client::{Client, Roots, is_loopback};
+pub use client::{CallLimits, Client, Roots, is_loopback};
 pub use error::{Error, ErrorKind, Objection, Result};
+pub use health::Observer;
 pub use page::{Page, PagedBy, Position};
 pub use path::JsonPath;
 pub use record::{Record, id_in, items, scalar_text};

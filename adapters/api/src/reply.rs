@@ -2,6 +2,8 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use bytes::Bytes;
+use jiff::Timestamp;
+use jiff::fmt::rfc2822::DateTimeParser;
 use reqwest::StatusCode;
 use reqwest::header::HeaderMap;
 use serde_json::Value;
@@ -94,16 +96,28 @@ impl Reply {
         Error::nonsense(format!("{} answered with {what}; check the backend's `url`", self.call)).may_have_acted(true)
     }
 
+    /// In seconds, or as a time by the tool's own clock.
+    pub(crate) fn retry_after(&self) -> Option<Duration> {
+        let (text, time) =
+            (self.header("retry-after")?.trim(), |text| DateTimeParser::new().parse_timestamp(text).ok());
+        text.parse().map(Duration::from_secs).ok().or_else(|| {
+            time(text)?
+                .duration_since(self.header("date").and_then(time).unwrap_or_else(Timestamp::now))
+                .try_into()
+                .ok()
+        })
+    }
+
     /// What the status means, where the adapter has no better reading of it.
     pub fn error(&self) -> Error {
-        let retry_after = self.header("retry-after").and_then(|text| text.trim().parse().ok());
         let (kind, advice) = match self.status() {
             300..=399 => (ErrorKind::Nonsense, "; set the backend's `url` to the final address"),
             401 => (ErrorKind::Unauthenticated, "; the credentials are missing or wrong"),
             403 => (ErrorKind::Forbidden, "; the account lacks a permission"),
             404 => (ErrorKind::Nonsense, "; check the backend's `url`"),
             408 | 504 => (ErrorKind::TimedOut, ""),
-            429 | 503 => (ErrorKind::Busy { retry_after: retry_after.map(Duration::from_secs) }, ""),
+            429 | 503 => (ErrorKind::Busy { retry_after: self.retry_after() }, ""),
+            502 => (ErrorKind::Unreachable, ""),
             _ => (ErrorKind::Nonsense, ""),
         };
         // A proxy that reports a failure may have passed the call on before it gave up, and a form may

@@ -135,6 +135,14 @@ pub trait Tracker: Send + Sync {
         false
     }
 
+    /// What it has noted about writes since the last call, and other replicas need too. Each is a short text.
+    fn take_hints(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// One of another replica's hints. That replica may be newer, so what is not understood is ignored.
+    fn heed(&self, _hint: &str) {}
+
     /// Recognises a record that was saved from the tool, without calling it.
     fn identify_issue(&self, record: Record) -> Option<Issue>;
 

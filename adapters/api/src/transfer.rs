@@ -89,15 +89,18 @@ impl Client {
             }
         };
         let standstill = async { while timeout(self.timeout, progress.notified()).await.is_ok() {} };
-        tokio::select! {
-            reply = exchange => reply,
-            () = standstill => Err(self.silence(&label)),
-        }
+        let upload = async {
+            tokio::select! {
+                reply = exchange => reply,
+                () = standstill => Err(self.silence(&label)),
+            }
+        };
+        self.watched(caller, &label, upload, |reply| reply).await
     }
 
     pub async fn download(&self, caller: &Caller, call: Call) -> Result<Download> {
         let label = call.label();
-        self.open(self.request(caller, call)?, label).await
+        self.watched(caller, &label, self.open(self.request(caller, call)?, label.clone()), |own| &own.reply).await
     }
 
     /// Follows one redirect to wherever the tool keeps its files, without any credential. The

@@ -1,6 +1,5 @@
 //! Starting a run, and learning which one it is.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use oslc_bridge_adapter::{
@@ -43,17 +42,13 @@ impl GitHub {
                 .ok_or_else(|| reply.nonsense("no run"));
         }
 
-        // One at a time, so that our own dispatches cannot be taken for one another.
-        let turn = self.turns.get_with(plan.id.clone(), async { Arc::default() }).await;
-        let _turn = turn.lock().await;
-        let last_sequence = self.last_sequence(caller, &plan.id).await.map_err(not_yet)?;
         self.post(caller, &workflow, &path, &body).await?;
-        let (submission, mut seen) = (Submission { last_sequence, ..submission.clone() }, Vec::new());
+        let mut seen = Vec::new();
         for _ in 0..LOOKS {
             tokio::time::sleep(LOOK_EVERY).await;
             // A candidate counts once a second look has found no other.
             let earlier =
-                std::mem::replace(&mut seen, self.candidates(caller, plan, &submission).await.unwrap_or_default());
+                std::mem::replace(&mut seen, self.candidates(caller, plan, submission).await.unwrap_or_default());
             match &seen[..] {
                 [only] if earlier == seen => return Ok(Ticket { id: only.clone(), kind: TicketKind::Inferred }),
                 [] | [_] => {}
@@ -133,7 +128,7 @@ impl GitHub {
         Ok(ids)
     }
 
-    async fn tells_run_ids(&self, caller: &Caller, workflow: &Workflow) -> Result<bool> {
+    pub(crate) async fn tells_run_ids(&self, caller: &Caller, workflow: &Workflow) -> Result<bool> {
         let meta = self.read(caller, Owner::Repository(&workflow.repository), Call::get("/meta")).await?;
         let Some(version) = meta.as_ref().and_then(|meta| meta.json["installed_version"].as_str()) else {
             return Ok(true);

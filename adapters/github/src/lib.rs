@@ -19,7 +19,6 @@ use oslc_bridge_adapter::{
     Position, Record, Rerun, Result, Run, Secret, Submission, Survey, Ticket, TicketKind, Whereabouts, encode,
 };
 use serde_json::json;
-use tokio::sync::Mutex;
 
 use app::Owner;
 pub use app::check_private_key;
@@ -40,8 +39,6 @@ pub struct GitHub {
     pauses: Cache<[u8; 32], Instant>,
     installations: Cache<([u8; 32], String), u64>,
     tokens: Cache<([u8; 32], u64), Secret>,
-    /// By plan.
-    turns: Cache<String, Arc<Mutex<()>>>,
 }
 
 impl GitHub {
@@ -57,7 +54,6 @@ impl GitHub {
             pauses: Cache::new(1000),
             installations: Cache::builder().max_capacity(10_000).time_to_live(within_the_hour).build(),
             tokens: Cache::builder().max_capacity(1000).time_to_live(within_the_hour).build(),
-            turns: Cache::builder().time_to_idle(within_the_hour).build(),
         }
     }
 }
@@ -133,6 +129,11 @@ impl BuildServer for GitHub {
             Some(_) => Err(Error::new(ErrorKind::Conflict, "another attempt of the run is under way")),
             None => Err(Error::new(ErrorKind::Conflict, "GitHub has deleted the run")),
         }
+    }
+
+    async fn infers_runs(&self, caller: &Caller, plan: &Plan) -> Result<bool> {
+        let Some(workflow) = Workflow::of(&plan.id) else { return Ok(false) };
+        Ok(!self.tells_run_ids(caller, &workflow).await?)
     }
 
     async fn trigger(

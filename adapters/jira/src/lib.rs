@@ -5,6 +5,7 @@ mod fields;
 mod files;
 mod jql;
 mod links;
+mod recent;
 mod records;
 mod search;
 mod values;
@@ -34,13 +35,13 @@ pub struct Jira {
     dialect: OnceCell<Dialect>,
     /// By the caller's fingerprint.
     fields: moka::future::Cache<[u8; 32], Arc<fields::Fields>>,
-    recent: search::Recent,
+    recent: recent::Recent,
 }
 
 impl Jira {
     pub fn new(client: Client, api: &Api) -> Self {
         let fields = moka::future::Cache::builder().max_capacity(64).time_to_live(Duration::from_secs(300)).build();
-        Self { client, wanted: api.wanted(), dialect: OnceCell::new(), fields, recent: search::Recent::default() }
+        Self { client, wanted: api.wanted(), dialect: OnceCell::new(), fields, recent: recent::Recent::default() }
     }
 }
 
@@ -69,6 +70,14 @@ impl Tracker for Jira {
 
     fn can_filter(&self, _: &[Condition]) -> bool {
         true
+    }
+
+    fn take_hints(&self) -> Vec<String> {
+        self.recent.take_hints()
+    }
+
+    fn heed(&self, hint: &str) {
+        self.recent.heed(hint);
     }
 
     fn identify_issue(&self, record: Record) -> Option<Issue> {

@@ -1,55 +1,15 @@
 //! The two kinds of search: by token on Cloud, and by offset on Data Center.
 
-use std::collections::VecDeque;
-use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
-
 use oslc_bridge_adapter::{Issue, Page, PagedBy, Position, Project, Result, Search, encode, scalar_text};
 use serde_json::Value;
 
 use crate::wire::{Dialect, Session};
 use crate::{jql, records};
 
-/// As many as Cloud reconciles in one search, for longer than its index usually lags.
-const MAX_RECENT: usize = 50;
-const RECENT: Duration = Duration::from_secs(600);
-
-/// For all projects and callers together.
-const MAX_NOTED: usize = 5000;
-
-/// The issues that were written lately, which Cloud's search may still know in an older state. Their ids
-/// end up in page links, so each is given only to who wrote it, and for its own project.
-#[derive(Default)]
-pub(crate) struct Recent(Mutex<VecDeque<(Instant, Written)>>);
-
-#[derive(PartialEq)]
-struct Written {
-    caller: [u8; 32],
-    project: String,
-    issue: String,
-}
-
-impl Recent {
-    fn note(&self, written: Written) {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        all.retain(|(at, other)| *other != written && at.elapsed() < RECENT);
-        all.push_front((Instant::now(), written));
-        all.truncate(MAX_NOTED);
-    }
-
-    fn joined(&self, caller: [u8; 32], project: &str) -> String {
-        let all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let own =
-            all.iter().filter(|(at, own)| own.caller == caller && own.project == project && at.elapsed() < RECENT);
-        own.take(MAX_RECENT).map(|(_, own)| own.issue.as_str()).collect::<Vec<_>>().join(",")
-    }
-}
-
 impl Session<'_> {
     pub(crate) fn note(&self, project: &str, issue: &str) {
         if self.dialect == Dialect::Cloud {
-            let caller = self.caller.fingerprint();
-            self.jira.recent.note(Written { caller, project: project.into(), issue: issue.into() });
+            self.jira.recent.note(self.caller, project, issue);
         }
     }
 
@@ -85,7 +45,7 @@ impl Session<'_> {
             Position::Token(both) => {
                 both.split_once(' ').map_or((String::new(), None), |(ids, token)| (ids.into(), Some(token)))
             }
-            Position::Offset(_) => (self.jira.recent.joined(self.caller.fingerprint(), &project.id), None),
+            Position::Offset(_) => (self.jira.recent.joined(self.caller, &project.id), None),
         };
         let call = match self.dialect {
             Dialect::Cloud => {

@@ -191,7 +191,12 @@ fn at_least_a_second(mut error: Error) -> Error {
 }
 
 pub(crate) fn accepted(reply: Reply) -> Result<Reply> {
-    if reply.is_success() { Ok(reply) } else { Err(reply.refusal(objections(&reply.any_json()))) }
+    match reply.is_success() {
+        // A proxy's login page comes with 200.
+        true if reply.text().trim_start().starts_with('<') => Err(reply.nonsense("a page")),
+        true => Ok(reply),
+        false => Err(reply.refusal(objections(&reply.any_json()))),
+    }
 }
 
 fn objections(body: &Value) -> Vec<Objection> {

@@ -7,7 +7,7 @@ use oslc_bridge_adapter::{Issue, Original, Project, Record, Rehearsal, Withheld}
 use oxrdf::Graph;
 
 use super::{Arguments, read};
-use crate::bridge::Access;
+use crate::access::Access;
 use crate::change::Issues;
 use crate::cli::{Outcome, complain, say};
 use crate::failure::{Failure, Result};

@@ -13,12 +13,12 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::identify::Presented;
-use super::request;
 use super::respond::Reply;
 use crate::auth::{Identity, Proof, SignIn, Visitor, Way};
 use crate::bridge::Bridge;
 use crate::dialog::Entries;
 use crate::failure::{Failure, Result};
+use crate::http::body;
 use crate::rdf::Iri;
 use crate::route::{Door, Route};
 
@@ -49,7 +49,7 @@ pub async fn answer(bridge: &Arc<Bridge>, door: Door, head: &Parts, body: Body, 
     if head.headers.get(ORIGIN).is_some_and(|origin| origin != bridge.base.origin()) {
         return Err(Failure::Forbidden("only the bridge's own pages may use this".into()));
     }
-    let body = request::body(head, body).await?;
+    let body = body::read(body).await?;
     let (query, form) = (Entries::parse(head.uri.query().unwrap_or_default().as_bytes())?, Entries::parse(&body)?);
     let knock = Knock { bridge, sign_in, head, address, body, query, form };
     let reply = match door {
@@ -77,7 +77,7 @@ impl Knock<'_> {
             Proof::Known(_, Way::Bearer) => {
                 Err(Failure::Forbidden("this takes a browser's session or a password, not a token".into()))
             }
-            proof => Ok(Visitor { address: self.address, proof }),
+            proof => Ok(Visitor { address: self.address, proof, errand: Arc::default() }),
         }
     }
 

@@ -18,7 +18,10 @@ impl Knock<'_> {
     pub(super) async fn request_key(&self) -> Result<Reply> {
         let text =
             decode(&self.body, request::content_type(self.head).parameter("charset")).map_err(Failure::Invalid)?;
-        let key = self.sign_in.request_key(&serde_json::from_str(&text).unwrap_or_default(), self.address).await?;
+        let request = serde_json::from_str(&text).map_err(|error| {
+            Failure::Invalid(format!("send a JSON object with a `secret` and a `name`; this is none: {error}"))
+        })?;
+        let key = self.sign_in.request_key(&request, self.address).await?;
         Ok(uncached(Representation {
             content_type: "application/json",
             body: serde_json::json!({ "key": key }).to_string(),

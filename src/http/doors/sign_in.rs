@@ -15,6 +15,7 @@ use crate::route::{Door, Route};
 
 /// With the rest of the cookie, a longer one would not fit.
 const MAX_NEXT_BYTES: usize = 2000;
+const MAX_TOKEN_BYTES: usize = 8 << 10;
 
 impl Knock<'_> {
     pub(super) async fn sign_in(&self) -> Result<Reply> {
@@ -56,12 +57,20 @@ impl Knock<'_> {
             backend.ok_or_else(|| Failure::Invalid("no backend of this name takes its callers' own tokens".into()))?;
         let credential = match (name, secret.to_owned().into()) {
             _ if secret.is_empty() => return Err(Failure::Invalid("enter a token or a password".into())),
+            _ if name.len() + secret.len() > MAX_TOKEN_BYTES => {
+                return Err(Failure::Invalid("this is too long for a token".into()));
+            }
             ("", token) => Credential::Token { username: None, token },
             (_, password) => Credential::Password { username: name.into(), password },
         };
         let visitor = self.visitor().await?.into();
-        let account =
-            self.bridge.access_with(backend, &visitor, Some(credential.clone())).await?.judge_caller().await?;
+        let access = self.bridge.access_with(backend, &visitor, Some(credential.clone())).await?;
+        let account = access.judge_presented().await.map_err(|failure| match failure {
+            Failure::Unauthenticated { .. } => {
+                Failure::unauthenticated(format!("{} does not accept this token or password", backend.mapping().title))
+            }
+            other => other,
+        })?;
         let identity =
             visitor.identity().cloned().unwrap_or_else(|| self.sign_in.account(backend, account.clone(), &credential));
         self.sign_in.keep_tool_token(&identity, backend, &credential).await?;

@@ -12,15 +12,17 @@ export function signIn() {
     return new Promise(() => {});
   }
   if ("required" in area.dataset) {
-    one("input:not([type=hidden]), button", area)?.focus();
+    one("input[required], button", area)?.focus();
   }
   return new Promise((done) => {
     const attempt = (/** @type {URLSearchParams} */ body) => send(area, body).then((isIn) => isIn && done());
     area.addEventListener("submit", (event) => {
-      const entries = new FormData(/** @type {HTMLFormElement} */ (event.target));
+      const form = /** @type {HTMLFormElement} */ (event.target);
+      const entries = new FormData(form);
       if (entries.has("password")) {
         event.preventDefault();
         event.stopPropagation();
+        form.prepend(one("#alert", area));
         attempt(new URLSearchParams(/** @type {string[][]} */ ([...entries])));
       }
     });
@@ -59,5 +61,6 @@ async function send(area, body) {
     alert.textContent = "The bridge could not be reached.";
   }
   alert.hidden = false;
+  alert.scrollIntoView({ block: "nearest" });
   return false;
 }

@@ -39,10 +39,8 @@ async fn a_secret_that_the_tool_exports_is_not_served_stored_or_logged() {
     for base in ["plans", "requests", "results"] {
         seen.push(rig.bridge.get(&format!("/oslc/ci/{base}?oslc.select=*")).await.body);
     }
-    for file in ["bridge.db", "bridge.db-wal", "log"] {
-        seen.push(String::from_utf8_lossy(&std::fs::read(rig.bridge.folder.path(file)).unwrap()).into());
-    }
-    assert!(seen[..4].iter().all(|text| text.contains("NOTE")) && seen[5].contains("NOTE"));
+    seen.extend([rig.bridge.folder.stored(), rig.bridge.log()]);
+    assert!(seen[..5].iter().all(|text| text.contains("NOTE")));
     assert_eq!(seen.iter().position(|text| text.contains("hunter")), None);
     assert_eq!(rig.change("team/app", |job| job.builds[1].value("NOTE").clone()), "hunter2");
 }

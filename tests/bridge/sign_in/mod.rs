@@ -94,8 +94,6 @@ impl Guarded {
 
     /// All that the store and the log hold.
     fn traces(&self) -> String {
-        let read =
-            |name| String::from_utf8_lossy(&std::fs::read(self.rig.bridge.folder.path(name)).unwrap()).into_owned();
-        ["bridge.db", "bridge.db-wal", "log"].map(read).concat()
+        self.rig.bridge.folder.stored() + &self.rig.bridge.log()
     }
 }

@@ -6,7 +6,7 @@ use oslc_bridge_adapter::encode;
 use reqwest::Method;
 
 use super::{FORM, Guarded, ISSUE, PASSWORD, PLAN, RIGHTS, form};
-use crate::support::{Html, JenkinsRig, Reply};
+use crate::support::{Html, JenkinsRig, Replicas, Reply};
 
 const SECRET: &str = "a secret & more";
 
@@ -101,6 +101,19 @@ impl<'a> Consumer<'a> {
 async fn request_key(guarded: &Guarded, from: &str) -> Reply {
     let body = serde_json::json!({ "name": "<b>ELM\u{1b}", "secret": SECRET, "secretType": "string", "trusted": true, "userId": "admin" });
     guarded.send("", Method::POST, "/oauth/request-key", &[FORM, ("x-forwarded-for", from)], &body.to_string()).await
+}
+
+#[tokio::test]
+#[ignore = "needs PostgreSQL"]
+async fn each_step_of_the_handshake_may_reach_another_replica() {
+    let mut guarded = Guarded::start().await;
+    let _replicas = Replicas::in_place_of(&mut guarded.rig.bridge, 2).await;
+    let consumer = Consumer::by_hand(&guarded, &[]).await;
+    let signed = consumer.sign_in("reader").await.sign(PLAN, &[]);
+    guarded.get("", &signed).await.ok();
+    assert_problem(&guarded.get("", &signed).await, 401, "nonce_used");
+    let cookie = guarded.session(&[("username", "reader"), ("password", PASSWORD)]).await;
+    guarded.rig.bridge.get_with(PLAN, &[("cookie", &cookie)]).await.ok();
 }
 
 #[tokio::test]

@@ -1,11 +1,10 @@
 //! Against what others wrote: an OAuth client, nginx, an OpenID Connect issuer, Chromium, OpenSSL and curl.
 
-use std::net::TcpListener;
 use std::process::{Child, Command};
 
 use super::{Guarded, PASSWORD, PLAN, RIGHTS};
 use crate::browser::{consumer, run};
-use crate::support::{Bridge, Folder, JenkinsRig, variable};
+use crate::support::{Bridge, Folder, JenkinsRig, free_port, variable};
 
 struct Server(Child);
 
@@ -14,10 +13,6 @@ impl Drop for Server {
         _ = self.0.kill();
         _ = self.0.wait();
     }
-}
-
-fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
 async fn output(mut command: Command) -> (bool, String) {

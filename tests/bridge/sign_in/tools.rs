@@ -1,10 +1,13 @@
 //! Callers whom the tool judges.
 
+use std::time::Duration;
+
+use futures_util::future::join_all;
 use reqwest::Method;
 use serde_json::json;
 
 use super::{FORM, Guarded, ISSUE, PASSWORD, PLAN, RIGHTS, basic, form, sign_in};
-use crate::support::{Bridge, Fault, Html, JenkinsRig, Tracker, call_redmine, id_of, variable};
+use crate::support::{Bridge, Fault, Html, JenkinsRig, Said, Tracker, call_redmine, id_of, mock, variable};
 
 async fn personal() -> Guarded {
     Guarded::with(
@@ -102,13 +105,74 @@ async fn tools_alone_can_guard_a_public_bridge_and_are_spared_guesses() {
     assert!(!with("/catalog", "wrong").await.body.contains("team") && !with("/", "wrong").await.body.contains("team"));
     assert!(with("/oslc/ci/catalog", "bridge-token").await.body.contains("team"));
     rig.tap.take();
-    for number in 0..40 {
+    for _ in 0..40 {
+        assert_eq!(with("/oslc/ci/catalog", "one that has expired").await.status, 401);
+    }
+    rig.tap.take();
+    rig.tap.inject("whoAmI", Fault::Delay(Duration::from_millis(200)));
+    let guess = async |name: String, number: usize| {
+        rig.bridge.get_with("/oslc/ci/catalog", &[("authorization", &basic(&name, &number.to_string()))]).await.status
+    };
+    let asked = |statuses: Vec<u16>| statuses.iter().filter(|status| **status != 429).count();
+    assert_eq!(asked(join_all((0..40).map(|number| guess("bridge".into(), number))).await), 9);
+    assert_eq!(asked(join_all((0..40).map(|number| guess(format!("user{number}"), number))).await), 20);
+    assert_eq!((rig.tap.count("whoAmI"), with("/oslc/ci/catalog", "bridge-token").await.status), (29, 200));
+}
+
+#[tokio::test]
+async fn a_mapping_without_whoami_still_has_its_tool_judge_each_credential() {
+    let tool = mock(|asked| match asked.header("authorization") {
+        "Bearer one" | "Bearer other" => Said::ok(json!([])),
+        _ => Said::status(401),
+    })
+    .await;
+    let mut guarded = Guarded::start().await;
+    let backends =
+        format!("backends: {{ bugs: {{ mapping: github-issues, url: '{}', callers: passthrough }} }}", tool.url);
+    guarded.rig.bridge = Bridge::serve(&(sign_in("").await + &backends), &[]);
+    let bridge = &guarded.rig.bridge;
+    assert_eq!(
+        bridge.get_with("/oslc/bugs/shapes/change-requests", &[("authorization", "Bearer x")]).await.status,
+        401
+    );
+    for (token, status) in [("x".into(), 401), ("x".repeat(9000), 400)] {
+        let body = form(&[("backend", "bugs"), ("password", &token)]);
+        assert_eq!(guarded.send("", Method::POST, "/sign-in", &[FORM], &body).await.status, status);
+    }
+    let session = async |token| guarded.session(&[("backend", "bugs"), ("password", token)]).await;
+    let cookies = [session("one").await, session("other").await];
+    assert_eq!(bridge.send(Method::POST, "/account", &[FORM, ("cookie", &cookies[0])], "sign-out=").await.status, 303);
+    for (cookie, status) in cookies.iter().zip([401, 200]) {
+        assert_eq!(bridge.get_with("/oslc/bugs/catalog", &[("cookie", cookie)]).await.status, status);
+    }
+}
+
+#[tokio::test]
+async fn a_kept_token_does_not_block_the_catalog_or_pass_to_the_next_user_of_its_name() {
+    let mut guarded = personal().await;
+    let give = async |guarded: &Guarded| {
+        let reply = guarded.send("reader", Method::POST, "/sign-in", &[FORM], "backend=bugs&password=developer-token");
+        assert_eq!(reply.await.status, 204);
+    };
+    give(&guarded).await;
+    for (refusal, statuses) in [(403, [200, 200]), (401, [403, 200])] {
+        guarded.jira.inject("/rest/", Fault::Answer(refusal, ""));
+        guarded.rig.bridge.restart(|| {});
         assert_eq!(
-            with("/oslc/ci/catalog", &format!("guess {number}")).await.status,
-            if number < 30 { 401 } else { 429 }
+            [guarded.get("reader", "/catalog").await.status, guarded.get("reader", "/catalog").await.status],
+            statuses
         );
     }
-    assert_eq!((rig.tap.count("whoAmI"), with("/oslc/ci/catalog", "bridge-token").await.status), (30, 200));
+    guarded.jira.heal();
+    give(&guarded).await;
+    guarded.get("reader", ISSUE).await.ok();
+
+    let folder = &guarded.rig.bridge.folder;
+    let (settings, new_hash) = (folder.read("bridge.yaml"), folder.run_with(&["hash-password"], PASSWORD).await.1);
+    let old_hash = settings.split('\'').find(|own| own.starts_with("$argon2")).unwrap();
+    folder.write("bridge.yaml", &settings.replace(old_hash, new_hash.trim()));
+    guarded.rig.bridge.restart(|| {});
+    guarded.get("reader", ISSUE).await.assert_error(403, "needs your own token");
 }
 
 #[tokio::test]

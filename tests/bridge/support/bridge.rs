@@ -1,18 +1,12 @@
 //! The binary under test, and a client for it.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::Child;
 use std::time::Duration;
 
 use reqwest::Method;
-use reqwest::header::HeaderMap;
-use sqlx::{Connection, SqliteConnection};
+use sqlx::{AnyConnection, Connection};
 
-use super::{Graph, expand};
-
-/// A temporary folder that commands run in.
-pub struct Folder(tempfile::TempDir);
+use super::{Folder, Graph, Reply, expand, new_database};
 
 pub struct Bridge {
     /// Where it listens.
@@ -22,65 +16,6 @@ pub struct Bridge {
     client: reqwest::Client,
 }
 
-pub struct Reply {
-    pub status: u16,
-    pub headers: HeaderMap,
-    pub body: String,
-}
-
-impl Folder {
-    pub fn with(files: &[(&str, &str)]) -> Self {
-        let folder = Self(tempfile::tempdir().unwrap());
-        files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
-        folder
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    pub fn write(&self, name: &str, text: &str) {
-        std::fs::write(self.path(name), text).unwrap();
-    }
-
-    /// The exit code, and all output.
-    pub async fn run(&self, arguments: &[&str]) -> (i32, String) {
-        self.run_with(arguments, "").await
-    }
-
-    pub async fn run_with(&self, arguments: &[&str], input: &str) -> (i32, String) {
-        let mut command = self.command(arguments);
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        _ = child.stdin.take().unwrap().write_all(input.as_bytes());
-        let output = tokio::task::spawn_blocking(move || child.wait_with_output().unwrap()).await.unwrap();
-        (output.status.code().unwrap(), String::from_utf8([output.stdout, output.stderr].concat()).unwrap())
-    }
-
-    fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_oslc-bridge"));
-        command.args(arguments).current_dir(self.0.path()).env("TEST_SECRET", "from-the-environment");
-        command
-    }
-
-    /// Gives the process and the first address that it prints.
-    fn spawn(&self, arguments: &[&str]) -> (Child, String) {
-        let log = std::fs::File::options().create(true).append(true).open(self.path("log")).unwrap();
-        let mut command = self.command(arguments);
-        let mut process =
-            command.env("RUST_LOG", "oslc_bridge=debug").stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-        let address = BufReader::new(process.stdout.take().unwrap()).lines().find_map(|line| {
-            let line = line.unwrap();
-            Some(line[line.find("127.0.0.1:")?..].trim_end_matches('/').to_owned())
-        });
-        let address = address.unwrap_or_else(|| panic!("{}", std::fs::read_to_string(self.path("log")).unwrap()));
-        (process, format!("http://{address}"))
-    }
-}
-
 impl Bridge {
     pub fn demo() -> Self {
         Self::start(Folder::with(&[]), &["demo", "--listen", "127.0.0.1:0"])
@@ -88,8 +23,18 @@ impl Bridge {
 
     /// `settings` are those after `version` and `listen`.
     pub fn serve(settings: &str, files: &[(&str, &str)]) -> Self {
+        Self::serve_within(&[], settings, files)
+    }
+
+    /// With `POSTGRES_URL`, the store is a new database there.
+    pub fn serve_within(wrapper: &[&str], settings: &str, files: &[(&str, &str)]) -> Self {
         let settings = format!("version: 1\nlisten: 127.0.0.1:0\n{settings}");
-        Self::start(Folder::with(&[files, &[("bridge.yaml", &settings)]].concat()), &["serve"])
+        let mut folder = Folder::with(&[files, &[("bridge.yaml", &settings)]].concat());
+        folder.wrapper = wrapper.iter().map(ToString::to_string).collect();
+        if let (Ok(url), false) = (std::env::var("POSTGRES_URL"), settings.contains("\nstore:")) {
+            folder.use_store(&new_database(&url));
+        }
+        Self::start(folder, &["serve"])
     }
 
     pub fn start(folder: Folder, arguments: &[&str]) -> Self {
@@ -114,7 +59,12 @@ impl Bridge {
         self.restart(|| std::fs::write(path, format!("{keys}\n{settings}")).unwrap());
     }
 
-    fn stop(&mut self) {
+    pub fn signal(&self, name: &str) {
+        let status = std::process::Command::new("kill").args(["-s", name, &self.process.id().to_string()]).status();
+        assert!(status.unwrap().success());
+    }
+
+    pub fn stop(&mut self) {
         _ = self.process.kill();
         _ = self.process.wait();
     }
@@ -131,8 +81,16 @@ impl Bridge {
         std::fs::read_to_string(self.folder.path("log")).unwrap()
     }
 
-    pub async fn open_store(&self) -> SqliteConnection {
-        SqliteConnection::connect(&format!("sqlite://{}", self.folder.path("bridge.db").display())).await.unwrap()
+    pub async fn open_store(&self) -> AnyConnection {
+        sqlx::any::install_default_drivers();
+        let file = || format!("sqlite://{}", self.folder.path("bridge.db").display());
+        AnyConnection::connect(&self.folder.postgres().unwrap_or_else(file)).await.unwrap()
+    }
+
+    /// The value of a series, named with its labels and without `oslc_bridge_`.
+    pub async fn metric(&self, series: &str) -> Option<f64> {
+        let (text, start) = (self.get_with("/metrics", &[]).await.body, format!("oslc_bridge_{series} "));
+        text.lines().find_map(|line| line.strip_prefix(&start)).map(|value| value.parse().unwrap())
     }
 
     /// A path becomes a URL of this bridge.
@@ -154,8 +112,7 @@ impl Bridge {
             .send()
             .await
             .unwrap();
-        let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        Reply { status, headers, body: response.text().await.unwrap() }
+        Reply::of(response).await.unwrap()
     }
 
     pub async fn get_with(&self, target: &str, headers: &[(&str, &str)]) -> Reply {
@@ -252,56 +209,21 @@ impl Drop for Bridge {
     }
 }
 
-impl Reply {
-    pub fn header(&self, name: &str) -> &str {
-        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
+/// Polls until it holds.
+pub async fn eventually(what: &str, holds: impl AsyncFn() -> bool) {
+    for _ in 0..1200 {
+        if holds().await {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(25)).await;
     }
+    panic!("it never comes true that {what}");
+}
 
-    pub fn all(&self, name: &str) -> Vec<&str> {
-        self.headers.get_all(name).iter().map(|value| value.to_str().unwrap()).collect()
-    }
-
-    pub fn graph(&self) -> Graph {
-        Graph::parse(&self.body, self.header("content-type"))
-    }
-
-    /// Asserts a 200.
-    #[track_caller]
-    pub fn ok(&self) -> Graph {
-        assert_eq!(self.status, 200, "{}", self.body);
-        self.graph()
-    }
-
-    /// The target of the `Link` header with this relation.
-    #[track_caller]
-    pub fn link(&self, relation: &str) -> String {
-        let mut links = self.headers.get_all("link").iter().map(|value| value.to_str().unwrap());
-        links.find_map(|link| link.strip_prefix('<')?.strip_suffix(&format!(">; rel=\"{relation}\""))).unwrap().into()
-    }
-
-    /// The URI of what was created.
-    #[track_caller]
-    pub fn created(&self) -> String {
-        assert_eq!(self.status, 201, "{}", self.body);
-        self.header("location").into()
-    }
-
-    /// The URI of the result of the request that was created.
-    #[track_caller]
-    pub fn result(&self) -> String {
-        self.created().replace("/requests/", "/results/")
-    }
-
-    /// Asserts an `oslc:Error` with this status, whose message has these words.
-    #[track_caller]
-    pub fn assert_error(&self, status: u16, words: &str) {
-        assert_eq!(self.status, status, "{}", self.body);
-        let graph = self.graph();
-        let error = graph.of_type("oslc:Error").pop().unwrap();
-        assert_eq!(graph.one(&error, "oslc:statusCode"), status.to_string());
-        let message = graph.one(&error, "oslc:message");
-        assert!(message.contains(words), "`{words}` is not in: {message}");
-    }
+/// Below the ports that the system hands out, so that no connection takes it while its server is down.
+pub fn free_port() -> u16 {
+    let is_free = |port: &u16| std::net::TcpListener::bind(("127.0.0.1", *port)).is_ok();
+    std::iter::repeat_with(|| fastrand::u16(10_000..32_000)).find(is_free).unwrap()
 }
 
 pub fn client() -> reqwest::Client {

@@ -4,19 +4,27 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use axum::Router;
+use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::StatusCode;
 use axum::middleware::{self, Next};
 use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, stream};
 
 #[derive(Clone)]
 pub enum Fault {
     /// Answers in the tool's place.
     Answer(u16, &'static str),
+    /// Answers with this status and `Retry-After`.
+    Busy(u16, u16),
     /// The tool does its work, and its answer is replaced by this status.
     LoseAnswer(u16),
     /// The tool does its work, and its answer is held back.
     Delay(Duration),
+    /// The connection ends without an answer, before or after the tool has done its work.
+    Reset { after_work: bool },
+    /// The connection ends in the middle of the tool's answer.
+    Cut,
     /// Rewrites the tool's JSON.
     Edit(fn(&mut serde_json::Value)),
     /// Rewrites the URL that the tool sees.
@@ -36,6 +44,7 @@ struct Calls {
     seen: Vec<String>,
     faults: Vec<(&'static str, Fault)>,
     next_fault: Option<(&'static str, Fault)>,
+    disturbance: Option<Box<dyn FnMut() -> Option<Fault> + Send>>,
 }
 
 impl Tap {
@@ -48,16 +57,12 @@ impl Tap {
     /// Before a real server.
     pub async fn before_url(url: String) -> Self {
         let client = super::client();
-        Self::before(Router::new().fallback(async move |request: Request| {
-            let (head, body) = request.into_parts();
-            let body = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
-            let request = client.request(head.method, format!("{url}{}", head.uri)).headers(head.headers).body(body);
-            let mut response = request.send().await.unwrap();
-            let (status, mut headers) = (response.status(), std::mem::take(response.headers_mut()));
-            headers.remove("transfer-encoding");
-            (status, headers, axum::body::Body::from_stream(response.bytes_stream()))
-        }))
-        .await
+        Self::before(Router::new().fallback(async move |request: Request| forward(&client, &url, request).await)).await
+    }
+
+    /// Gives each further call the fault that this chooses, if any.
+    pub fn disturb(&self, choose: impl FnMut() -> Option<Fault> + Send + 'static) {
+        self.state.lock().unwrap().disturbance = Some(Box::new(choose));
     }
 
     /// For each call whose method and decoded URL contain `part`, until [`Self::heal`].
@@ -71,7 +76,8 @@ impl Tap {
     }
 
     pub fn heal(&self) {
-        self.state.lock().unwrap().faults.clear();
+        let mut calls = self.state.lock().unwrap();
+        (calls.faults, calls.disturbance) = (Vec::new(), None);
     }
 
     pub fn count(&self, part: &str) -> usize {
@@ -103,14 +109,14 @@ async fn intercept(State(state): State<Arc<Mutex<Calls>>>, mut request: Request,
         let mut calls = state.lock().unwrap();
         calls.seen.push(call.clone());
         let once = calls.next_fault.take_if(|(part, _)| call.contains(*part));
-        once.iter().chain(&calls.faults).find(|(part, _)| call.contains(part)).map(|(_, fault)| fault.clone())
+        let aimed = once.iter().chain(&calls.faults).find(|(part, _)| call.contains(part));
+        aimed.map(|(_, fault)| fault.clone()).or_else(|| calls.disturbance.as_mut()?())
     };
     let status = |code| StatusCode::from_u16(code).unwrap();
     match fault {
-        Some(Fault::Answer(code @ (429 | 503), body)) => {
-            return (status(code), [("retry-after", "7")], body).into_response();
-        }
+        Some(Fault::Busy(code, seconds)) => return (status(code), [("retry-after", seconds)]).into_response(),
         Some(Fault::Answer(code, body)) => return (status(code), body).into_response(),
+        Some(Fault::Reset { after_work: false }) => reset(),
         Some(Fault::Replace(old, new)) => *request.uri_mut() = url.replace(old, new).parse().unwrap(),
         Some(Fault::Authorize(value)) => _ = request.headers_mut().insert("authorization", value.parse().unwrap()),
         _ => {}
@@ -122,6 +128,17 @@ async fn intercept(State(state): State<Arc<Mutex<Calls>>>, mut request: Request,
             tokio::time::sleep(time).await;
             response
         }
+        Some(Fault::Reset { .. }) => reset(),
+        Some(Fault::Cut) => {
+            let (head, body) = response.into_parts();
+            let bytes = axum::body::to_bytes(body, usize::MAX).await.unwrap();
+            let end = async {
+                tokio::time::sleep(Duration::from_millis(5)).await;
+                Err(std::io::Error::other("cut off"))
+            };
+            let half = stream::iter([Ok(bytes.slice(..bytes.len() / 2))]);
+            Response::from_parts(head, Body::from_stream(half.chain(stream::once(end))))
+        }
         Some(Fault::Edit(edit)) => {
             let bytes = axum::body::to_bytes(response.into_body(), usize::MAX).await.unwrap();
             let mut json = serde_json::from_slice(&bytes).unwrap();
@@ -130,4 +147,19 @@ async fn intercept(State(state): State<Arc<Mutex<Calls>>>, mut request: Request,
         }
         _ => response,
     }
+}
+
+/// Ends the task of the connection, without the noise of a panic.
+fn reset() -> ! {
+    std::panic::resume_unwind(Box::new(()))
+}
+
+pub(super) async fn forward(client: &reqwest::Client, url: &str, request: Request) -> Response {
+    let (head, body) = request.into_parts();
+    let body = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
+    let request = client.request(head.method, format!("{url}{}", head.uri)).headers(head.headers).body(body);
+    let mut response = request.send().await.unwrap();
+    let (status, mut headers) = (response.status(), std::mem::take(response.headers_mut()));
+    headers.remove("transfer-encoding");
+    (status, headers, Body::from_stream(response.bytes_stream())).into_response()
 }

@@ -5,8 +5,7 @@ use reqwest::Method;
 use serde_json::{Value, json};
 use tokio::sync::OnceCell;
 
-use super::bridge::Reply;
-use super::{Bridge, Tap, client};
+use super::{Bridge, Reply, Tap, client};
 
 pub const PREFIXES: &str = "@prefix dcterms: <http://purl.org/dc/terms/> . @prefix foaf: <http://xmlns.com/foaf/0.1/> .
     @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . @prefix oslc: <http://open-services.net/ns/core#> .

@@ -44,10 +44,8 @@ impl RestBuildServer {
 
 #[async_trait]
 impl BuildServer for RestBuildServer {
-    /// Requests belong to their accounts, so those that the tool does not name must still differ.
     async fn whoami(&self, caller: &Caller) -> Result<String> {
-        let mark: String = caller.fingerprint()[..6].iter().map(|byte| format!("{byte:02x}")).collect();
-        Ok(self.tool.whoami(caller).await?.unwrap_or_else(|| format!("the unnamed account {mark}")))
+        Ok(self.tool.whoami(caller).await?.unwrap_or_else(|| caller.stand_in_name()))
     }
 
     async fn project_id(&self, caller: &Caller, project: &str) -> Result<Option<String>> {

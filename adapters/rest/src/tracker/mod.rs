@@ -125,7 +125,7 @@ impl Tracker for RestTracker {
     }
 
     async fn whoami(&self, caller: &Caller) -> Result<String> {
-        Ok(self.tool.whoami(caller).await?.unwrap_or_else(|| "an unnamed account".into()))
+        Ok(self.tool.whoami(caller).await?.unwrap_or_else(|| caller.stand_in_name()))
     }
 
     async fn projects(&self, caller: &Caller) -> Result<Vec<Project>> {
