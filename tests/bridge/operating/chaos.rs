@@ -92,6 +92,8 @@ impl Worker<'_> {
         let request = self.load.client.request(method.clone(), url).header("content-type", media_type);
         let request = if key.is_empty() { request } else { request.header("idempotency-key", key) };
         let exchange = async { Reply::of(request.body(body).send().await?).await };
+        let is_half_done =
+            |reply: &Reply| ["only a part was done", "not be read back"].iter().any(|own| reply.body.contains(own));
         let has_failed =
             |reply: &Reply| matches!(reply.status, 502..=504) || (reply.status == 409 && is_half_done(reply));
         let reply = exchange.await.ok().filter(|reply| !has_failed(reply));
