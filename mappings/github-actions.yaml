@@ -6,6 +6,11 @@ prefixes:
   github: "urn:oslc-bridge:github#"
 
 # The adapter adds to a workflow its `repository`, and as `inputs` the ref and what its file declares.
+webhook:
+  proof: hmac-sha256
+  header: X-Hub-Signature-256
+  subjects: ["{{repository.id}}/{{workflow_run.workflow_id}}"]
+
 plan:
   properties:
     dcterms:title: { template: "{{repository.full_name}}: {{name}}" }

@@ -47,6 +47,11 @@ api:
     id: $.id
     add: { method: POST, path: "/repositories/{{project.id}}/issues/{{id}}/comments", body: { body: "{{text}}" }, select: $ }
 
+webhook:
+  proof: hmac-sha256
+  header: X-Hub-Signature-256
+  subjects: ["{{repository.id}}/{{issue.number}}"]
+
 change_request:
   properties:
     rdf:type:

@@ -52,6 +52,11 @@ api:
     private: "$['internal','confidential']"
     add: { method: POST, path: "/api/v4/projects/{{project.id}}/issues/{{id}}/notes", body: { body: "{{text}}" }, select: $ }
 
+webhook:
+  proof: secret
+  header: X-Gitlab-Token
+  subjects: ["{{project.id}}/{{object_attributes.iid}}", "{{project.id}}/{{issue.iid}}"]
+
 change_request:
   properties:
     rdf:type:

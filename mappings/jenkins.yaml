@@ -21,6 +21,12 @@ api:
     - duration
     - actions[parameters[name,value],causes[shortDescription,userId,userName]]
 
+webhook:
+  # The Notification plugin signs nothing, and sends the password of its URL as Basic.
+  proof: secret
+  header: Authorization
+  subjects: ["{{url}}"]
+
 plan:
   properties:
     dcterms:title:

@@ -5,6 +5,11 @@ adapter: jira
 prefixes:
   jira: "urn:oslc-bridge:jira#"
 
+webhook:
+  proof: hmac-sha256
+  header: X-Hub-Signature
+  subjects: ["{{issue.id}}", "{{issueLink.sourceIssueId}}", "{{issueLink.destinationIssueId}}"]
+
 change_request:
   properties:
     rdf:type:

@@ -7,8 +7,9 @@ use oslc_bridge_adapter::{self as adapter, Caller, ErrorKind};
 use crate::adapters::Adapter;
 use crate::auth::Visitor;
 use crate::bridge::{Backend, Bridge};
-use crate::cache::{Cacheable, Key, Lookup, Read};
+use crate::cache::{Cacheable, Key, Lookup, Read, Terms};
 use crate::config::Right;
+use crate::errand::Freshness;
 use crate::failure::{Failure, Result};
 
 #[derive(Clone)]
@@ -32,24 +33,31 @@ impl Access {
         load: impl Future<Output = adapter::Result<T>>,
     ) -> Result<Arc<T>> {
         let (Backend { writes, meter, settings, .. }, errand) = (&*self.backend, &self.visitor.errand);
+        let is_of_a_record = read.is_of_a_record();
         let Some(key) = self.key(read) else {
             meter.read("bypassed");
             return self.call(Box::pin(load)).await.map(Arc::new);
         };
-        match self.bridge.cache.get(key, settings.lifetimes, writes.refusals(&self.caller), load).await {
-            Lookup::Hit(value) => {
+        let refusals = || writes.refusals(&self.caller);
+        let terms = Terms { lifetimes: settings.lifetimes, oldest: errand.freshness.oldest(), refusals: refusals() };
+        match self.bridge.cache.get(key, terms, load).await {
+            Lookup::Hit(value, validity) => {
                 meter.read("hit");
+                errand.used(validity);
                 Ok(value)
             }
-            Lookup::Loaded { value, had_it } => {
+            Lookup::Loaded { value, validity, had_it } => {
                 meter.read("miss");
+                errand.used(validity);
                 // A tool hides what a caller may no longer see, and the caller's lists may still have it.
-                if value.is_absent() && (had_it || self.is_callers_own) {
+                if is_of_a_record && value.is_absent() && (had_it || self.is_callers_own) {
                     writes.refused(&self.caller);
                 }
                 Ok(value)
             }
-            Lookup::Failed(_, Some(stale)) if errand.takes_stale && stale.refusals == writes.refusals(&self.caller) => {
+            Lookup::Failed(_, Some(stale))
+                if errand.freshness == Freshness::Lenient && stale.refusals == refusals() =>
+            {
                 meter.read("stale");
                 errand.used_stale(stale.age);
                 Ok(stale.value)
@@ -70,10 +78,12 @@ impl Access {
         load: impl Future<Output = adapter::Result<T>>,
     ) -> Result<Arc<T>> {
         const CACHED_PAGES: usize = 20;
-        match pages_read < CACHED_PAGES {
-            true => self.cached(read, load).await,
-            false => self.call(load).await.map(Arc::new),
+        if pages_read < CACHED_PAGES {
+            return self.cached(read, load).await;
         }
+        let lifetimes = self.backend.settings.lifetimes;
+        self.visitor.errand.used(lifetimes.validity(lifetimes.queries));
+        load.await.map(Arc::new).map_err(|error| self.failure(error))
     }
 
     /// The name of the caller's account. For a caller's own credential, the tool itself has accepted that.
@@ -90,6 +100,7 @@ impl Access {
 
     /// Past the cache.
     pub async fn call<T>(&self, call: impl Future<Output = adapter::Result<T>>) -> Result<T> {
+        self.visitor.errand.make_unique();
         call.await.map_err(|error| self.failure(error))
     }
 
@@ -101,6 +112,7 @@ impl Access {
 
     /// A refused credential is the caller's business only if it is the caller's own.
     pub fn failure(&self, error: adapter::Error) -> Failure {
+        self.visitor.errand.make_unique();
         let (kind, backend) = (error.kind, self.name().to_owned());
         if matches!(kind, ErrorKind::Unauthenticated | ErrorKind::Forbidden) {
             self.backend.writes.refused(&self.caller);
@@ -131,8 +143,14 @@ impl Access {
     }
 
     /// `None` while the writes of other replicas would go unnoticed.
-    fn key(&self, read: Read) -> Option<Key> {
-        let (era, generation) = (self.bridge.store.peers.era()?, self.backend.writes.generation(&read));
-        Some(Key { backend: self.name().into(), credential: self.caller.fingerprint(), read, generation, era })
+    pub fn key(&self, read: Read) -> Option<Key> {
+        let (era, generation) = (self.bridge.store.peers.era()?, self.backend.writes.generation(&read, &self.caller));
+        Some(Key {
+            backend: self.backend.writes.backend.clone(),
+            credential: self.caller.fingerprint(),
+            read,
+            generation,
+            era,
+        })
     }
 }

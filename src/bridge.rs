@@ -50,6 +50,8 @@ pub struct Bridge {
 pub struct Backend {
     pub settings: BackendSettings,
     pub adapter: Adapter,
+    /// With the credential of the settings.
+    pub caller: Caller,
     pub site: Site,
     pub meter: Meter,
     pub load: Load,
@@ -157,7 +159,7 @@ impl Bridge {
 
     /// For the bridge's own work.
     pub fn own_access(self: &Arc<Self>, backend: &Arc<Backend>) -> Access {
-        let caller = Caller::new(backend.settings.credential.clone());
+        let caller = backend.caller.clone();
         let (visitor, right) = (Visitor::nobody().into(), Right::Admin);
         Access { bridge: self.clone(), backend: backend.clone(), caller, is_callers_own: false, visitor, right }
     }
@@ -178,6 +180,7 @@ impl Backend {
                 .mapping
                 .adapter
                 .build(client.limited(settings.calls).observed_by(meter.clone()), settings.lifetimes.ttl),
+            caller: Caller::new(settings.credential.clone()),
             site: Site::new(base, &settings.name, settings.web_url.clone()),
             meter,
             load,

@@ -19,12 +19,16 @@ const SLOTS: usize = 1024;
 
 /// Of one backend.
 pub struct Writes {
-    backend: String,
+    pub backend: Arc<str>,
     store: Arc<Store>,
     /// By issue or plan.
     generations: Slots,
     issues: AtomicU64,
     lists: AtomicU64,
+    /// Of all issues, plans and runs.
+    everything: AtomicU64,
+    /// Of the bridge's own answers.
+    answers: AtomicU64,
     /// By credential.
     refusals: Slots,
     /// Rung when there is a new request to follow.
@@ -39,6 +43,10 @@ pub enum Event {
     Spread,
     Refused(Slot),
     Requested,
+    /// The store has changed.
+    Stored,
+    /// The tool has told of a change to one issue or plan, or to any.
+    Cue(Option<Slot>),
     /// From one adapter to its likes.
     Hint(String),
 }
@@ -66,27 +74,27 @@ impl Slots {
 
 impl Writes {
     pub fn new(backend: &str, store: Arc<Store>) -> Self {
-        let (issues, lists, doorbell) = Default::default();
-        Self {
-            backend: backend.into(),
-            store,
-            generations: Slots::new(),
-            issues,
-            lists,
-            refusals: Slots::new(),
-            doorbell,
+        let (issues, lists, everything, answers, doorbell) = Default::default();
+        let (generations, refusals) = (Slots::new(), Slots::new());
+        Self { backend: backend.into(), store, generations, issues, lists, everything, answers, refusals, doorbell }
+    }
+
+    pub fn generation(&self, read: &Read, caller: &Caller) -> u64 {
+        let count = |counter: &AtomicU64| counter.load(Ordering::SeqCst);
+        match read {
+            Read::Answer(_) => count(&self.answers) + self.refusals(caller),
+            Read::Issue(id) => self.generation_of(id) + count(&self.issues),
+            Read::Links(id) | Read::Comments(id) => self.generation_of(id),
+            Read::Run { plan, .. } | Read::Runs { plan, .. } => self.generation_of(plan),
+            Read::Issues { .. } => count(&self.lists) + count(&self.everything),
+            Read::Plan(_) | Read::Plans(_) => count(&self.everything),
+            _ => 0,
         }
     }
 
-    pub fn generation(&self, read: &Read) -> u64 {
-        let own = |id| self.generations.at(Slot::of(id)).load(Ordering::SeqCst);
-        match read {
-            Read::Issue(id) => own(id) + self.issues.load(Ordering::SeqCst),
-            Read::Links(id) | Read::Comments(id) => own(id),
-            Read::Run { plan, .. } | Read::Runs { plan, .. } => own(plan),
-            Read::Issues { .. } => self.lists.load(Ordering::SeqCst),
-            _ => 0,
-        }
+    /// Of an issue, or of the runs of a plan.
+    pub fn generation_of(&self, id: &str) -> u64 {
+        self.generations.at(Slot::of(id)).load(Ordering::SeqCst) + self.everything.load(Ordering::SeqCst)
     }
 
     /// Moves on whenever the tool refuses this caller anything.
@@ -119,13 +127,33 @@ impl Writes {
         self.announce(Event::Requested);
     }
 
+    pub fn stored(&self) {
+        self.announce(Event::Stored);
+    }
+
+    pub fn cue(&self, id: Option<&str>) {
+        self.announce(Event::Cue(id.map(Slot::of)));
+    }
+
+    /// Entries of this replica's cache were replaced before their time.
+    pub fn renewed(&self) {
+        advance(&self.answers);
+    }
+
     pub fn apply(&self, event: &Event) {
         match *event {
-            Event::Wrote(slot) => [self.generations.at(slot), &self.lists].into_iter().for_each(advance),
+            Event::Refused(slot) => return advance(self.refusals.at(slot)),
+            Event::Wrote(slot) | Event::Cue(Some(slot)) => {
+                [self.generations.at(slot), &self.lists].into_iter().for_each(advance);
+            }
+            Event::Cue(None) => advance(&self.everything),
             Event::Spread => advance(&self.issues),
-            Event::Refused(slot) => advance(self.refusals.at(slot)),
-            Event::Requested => self.doorbell.notify_one(),
-            Event::Hint(_) => {}
+            Event::Requested | Event::Stored | Event::Hint(_) => {}
+        }
+        // Last, so that no answer under the new count is made from what is outdated.
+        advance(&self.answers);
+        if matches!(event, Event::Requested | Event::Cue(_)) {
+            self.doorbell.notify_one();
         }
     }
 

@@ -87,8 +87,7 @@ impl Visitor {
 
 impl SignIn {
     pub(super) fn user(&self, name: &str) -> Option<Identity> {
-        let hash = self.settings.users.get(name)?.password_hash.as_ref().map_or("", |own| own.expose());
-        Some(Identity::User { name: name.into(), stamp: self.grants.vault.stamp(&["password", hash]) })
+        Some(Identity::User { name: name.into(), stamp: self.stamps.get(name)?.clone() })
     }
 
     /// Whether the settings still allow for one that has been kept.

@@ -23,6 +23,7 @@ const FRESH: Duration = Duration::from_secs(300);
 const USABLE: Duration = Duration::from_secs(6 * 3600);
 /// Tokens with unknown keys cannot make the bridge ask more often than this.
 const PAUSE: Duration = Duration::from_secs(3);
+const REMEMBERED_TOKENS: u64 = 2000;
 const LEEWAY_SECONDS: u64 = 60;
 
 pub(super) struct Issuer {
@@ -37,6 +38,8 @@ pub(super) struct Published {
     pub(super) document: Json,
     keys: Vec<(Option<String>, DecodingKey)>,
     read: Instant,
+    /// The bearer tokens that these keys have proven, each with its `exp`.
+    proven: moka::future::Cache<String, (Identity, i64)>,
 }
 
 impl Issuer {
@@ -52,6 +55,24 @@ impl Issuer {
         claims
             .and_then(|own| serde_json::from_slice::<Json>(&own).ok())
             .is_some_and(|own| own["iss"] == *self.settings.issuer)
+    }
+
+    /// A repeat caller does not pay for the signature again.
+    pub(super) async fn bearer(&self, token: &str, audience: &str) -> Result<Identity> {
+        let known = self.known.read().unwrap_or_else(PoisonError::into_inner).clone();
+        let proven = known.as_ref().filter(|own| own.read.elapsed() < FRESH).map(|own| &own.proven);
+        if let Some(proven) = proven
+            && let Some((identity, expires)) = proven.get(token).await
+            && jiff::Timestamp::now().as_second() < expires
+        {
+            return Ok(identity);
+        }
+        let claims = Box::pin(self.verify(token, audience)).await?;
+        let identity = self.identity(&claims)?;
+        if let Some((proven, expires)) = proven.zip(claims["exp"].as_i64()) {
+            proven.insert(token.into(), (identity.clone(), expires)).await;
+        }
+        Ok(identity)
     }
 
     /// Gives its claims. A failure says why it is refused.
@@ -177,7 +198,7 @@ impl Issuer {
             .flatten()
             .filter_map(key)
             .collect();
-        Ok(Published { document, keys, read: Instant::now() })
+        Ok(Published { document, keys, read: Instant::now(), proven: moka::future::Cache::new(REMEMBERED_TOKENS) })
     }
 }
 

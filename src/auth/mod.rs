@@ -14,7 +14,10 @@ mod signature;
 mod tools;
 mod vault;
 
+use std::collections::HashMap;
 use std::sync::Arc;
+
+use oslc_bridge_adapter::Secret;
 
 pub use consumers::{Consumer, Standing};
 pub use identity::{Identity, Proof, Visitor, Way};
@@ -41,17 +44,23 @@ pub struct SignIn {
     pub settings: SignInSettings,
     grants: Grants,
     passwords: Passwords,
+    /// Of each user's password.
+    stamps: HashMap<String, String>,
     issuer: Option<Issuer>,
     limits: Arc<Limits>,
 }
 
 impl SignIn {
     pub fn new(mut settings: SignInSettings, store: Arc<Store>, limits: Arc<Limits>) -> Result<Self, String> {
+        let vault = Vault::new(&settings.secret).map_err(|_| "cannot derive a key from `sign_in.secret`")?;
+        let stamp = |hash: Option<&Secret>| vault.stamp(&["password", hash.map_or("", Secret::expose)]);
         Ok(Self {
-            grants: Grants::new(
-                store,
-                Vault::new(&settings.secret).map_err(|_| "cannot derive a key from `sign_in.secret`")?,
-            ),
+            stamps: settings
+                .users
+                .iter()
+                .map(|(name, user)| (name.clone(), stamp(user.password_hash.as_ref())))
+                .collect(),
+            grants: Grants::new(store, vault),
             passwords: Passwords::default(),
             issuer: settings.oidc.take().map(Issuer::new).transpose()?,
             limits,

@@ -36,7 +36,7 @@ impl SignIn {
         let with_audience = self.issuer.as_ref().and_then(|own| Some((own, own.settings.audience.as_ref()?)));
         let (issuer, audience) =
             with_audience.ok_or_else(|| Failure::unauthenticated("the bridge takes no bearer tokens"))?;
-        issuer.identity(&issuer.verify(token, audience).await?)
+        issuer.bearer(token, audience).await
     }
 
     /// For `check`. `None` without an issuer.

@@ -83,12 +83,13 @@ impl Bridge {
     ) -> Result<Access> {
         let (name, title) = (&backend.settings.name, &backend.mapping().title);
         let right = self.right_on(backend, visitor).ok_or_else(|| visitor.lacks(&format!("read backend `{name}`")))?;
-        let caller = |credential| Caller::new(credential).within(visitor.errand.trace.clone());
-        let own = self.own_access(backend);
-        let shared =
-            Access { visitor: visitor.clone(), right, caller: own.caller.within(visitor.errand.trace.clone()), ..own };
+        let trace = visitor.errand.trace.clone();
+        let access = |caller: Caller, is_callers_own| {
+            let (bridge, backend, visitor) = (self.clone(), backend.clone(), visitor.clone());
+            Access { bridge, backend, caller: caller.within(trace), is_callers_own, visitor, right }
+        };
         let credential = match (backend.settings.callers, presented, self.sign_in().zip(visitor.identity())) {
-            (Callers::Shared, ..) => return Ok(shared),
+            (Callers::Shared, ..) => return Ok(access(backend.caller.clone(), false)),
             (_, Some(presented), _) => presented,
             (_, None, Some((sign_in, identity))) => {
                 sign_in.tool_token(identity, backend).await?.ok_or_else(|| Failure::NoToolToken(name.clone()))?
@@ -99,7 +100,7 @@ impl Bridge {
                 return Err(Failure::Unauthenticated { backend: Some(name.clone()), message });
             }
         };
-        Ok(Access { caller: caller(credential), is_callers_own: true, ..shared })
+        Ok(access(Caller::new(credential), true))
     }
 }
 

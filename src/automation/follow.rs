@@ -22,6 +22,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// What the follower remembers of a request. None of it is needed after a restart.
 struct Watch {
     due: Instant,
+    looked: Instant,
+    /// Of its plan.
+    generation: u64,
     /// Since when it has been missing, and the ending that this would mean.
     missing: Option<(Instant, Progress)>,
     is_failing: bool,
@@ -64,19 +67,26 @@ impl Builds {
 
     /// Looks at each plan that has a request that is due, and tells when the next one is.
     async fn round(&self, watches: &mut HashMap<String, Watch>) -> sqlx::Result<Option<Instant>> {
-        let (store, mut by_plan) = (&self.access.bridge.store, HashMap::<_, Vec<_>>::new());
+        let (store, writes) = (&self.access.bridge.store, &self.access.backend.writes);
+        let mut by_plan = HashMap::<_, Vec<_>>::new();
         let (open, mut again) = (store.open_requests(self.access.name()).await?, None);
         self.access.backend.meter.follows(open.len());
         for request in open {
             if request.progress != Progress::Sending {
-                let new = Watch { due: Instant::now(), missing: None, is_failing: false };
-                let watch = watches.remove(&request.id).unwrap_or(new);
+                let (now, generation) = (Instant::now(), writes.generation_of(&request.plan));
+                let new = Watch { due: now, looked: now, generation, missing: None, is_failing: false };
+                let mut watch = watches.remove(&request.id).unwrap_or(new);
+                // After a webhook, and no more often for a flood of them.
+                if std::mem::replace(&mut watch.generation, generation) != generation {
+                    watch.due = watch.looked + SHORTEST_PAUSE;
+                }
                 by_plan.entry(request.plan.clone()).or_default().push(Followed { request, watch });
                 continue;
             }
             // If its sender is gone, it may or may not have arrived.
             if store.try_lock(&sending(&request)).await?.is_some() {
                 store.abandon(&request.id, now_millis()).await?;
+                writes.stored();
             }
             again = Some(Instant::now() + SHORTEST_PAUSE);
         }
@@ -116,7 +126,12 @@ impl Builds {
                 changed.push(own.request.clone());
             }
         }
-        if changed.is_empty() { Ok(()) } else { self.access.bridge.store.advance(&changed).await }
+        if changed.is_empty() {
+            return Ok(());
+        }
+        let outcome = self.access.bridge.store.advance(&changed).await;
+        self.access.backend.writes.stored();
+        outcome
     }
 }
 
@@ -126,7 +141,8 @@ impl Followed {
         let Self { request, watch } = self;
         let earlier = watch.missing.take();
         watch.is_failing = sighting.is_err();
-        watch.due = Instant::now() + (age(request.created) / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        watch.looked = Instant::now();
+        watch.due = watch.looked + (age(request.created) / 10).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         let progress = match sighting {
             Err(_) => return false,
             Ok(Sighting::Seen(progress)) => progress,

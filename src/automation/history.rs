@@ -222,7 +222,7 @@ impl Native {
         let Builds { access, server } = &self.executions.reach.builds;
         let fetch = async |reading: &mut Reading| {
             let (plan, at) = (&reading.plan.id, reading.walk.position());
-            let read = Read::Runs { plan: plan.clone(), at: at.clone() };
+            let read = Read::Runs { plan: plan.clone(), newest: reading.plan.last_sequence, at: at.clone() };
             reading.page = Some(access.cached(read, server.runs(&access.caller, plan, &at)).await?);
             Ok(())
         };

@@ -12,6 +12,7 @@ impl Builds {
             if let Err(error) = self.access.bridge.store.expire(self.access.name(), millis_ago(retention)).await {
                 tracing::error!(backend = self.access.name(), %error, "cannot forget old results");
             }
+            self.access.backend.writes.stored();
             tokio::time::sleep((retention / 10).min(LONGEST_PAUSE)).await;
         }
     }

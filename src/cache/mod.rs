@@ -1,5 +1,6 @@
 //! What the tools have answered lately. Equal reads in flight share one call.
 
+mod lifetimes;
 mod sizes;
 
 use std::any::Any;
@@ -9,17 +10,15 @@ use std::time::{Duration, Instant};
 use moka::policy::EvictionPolicy;
 use oslc_bridge_adapter::{Error, Position, Result, Search};
 
-/// For what is about to change: a running build, or a record that was not found.
-const BRIEF: Duration = Duration::from_secs(2);
-/// For what hardly ever changes, and is needed for every request or costs many calls.
-const STEADY: Duration = Duration::from_secs(60);
+pub use lifetimes::{Lifetimes, Validity};
+
 const ENTRY_OVERHEAD_BYTES: usize = 512;
 
 pub struct Cache(moka::future::Cache<Key, Entry>);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
-    pub backend: String,
+    pub backend: Arc<str>,
     /// What one credential may see, another may not.
     pub credential: [u8; 32],
     pub read: Read,
@@ -37,25 +36,41 @@ pub enum Read {
     Issue(String),
     Links(String),
     Comments(String),
-    Issues { project: String, search: Search, at: Position },
-    Lookup { project: String, table: String },
+    Issues {
+        project: String,
+        search: Search,
+        at: Position,
+    },
+    Lookup {
+        project: String,
+        table: String,
+    },
     Statuses(String),
     CreationForms(String),
     Plans(Option<String>),
     Plan(String),
-    Runs { plan: String, at: Position },
-    Run { plan: String, id: String },
-    Contributions { plan: String, run: String },
-    Tail { plan: String, run: String, is_finished: bool },
+    /// `newest` is the plan's last run, where the tool tells that.
+    Runs {
+        plan: String,
+        newest: Option<u64>,
+        at: Position,
+    },
+    Run {
+        plan: String,
+        id: String,
+    },
+    Contributions {
+        plan: String,
+        run: String,
+    },
+    Tail {
+        plan: String,
+        run: String,
+        is_finished: bool,
+    },
     Health,
-}
-
-/// How long the answers of one tool are used.
-#[derive(Clone, Copy, Debug)]
-pub struct Lifetimes {
-    pub ttl: Duration,
-    /// Beyond that, while the tool is down.
-    pub stale: Duration,
+    /// One of the bridge's own, by all that the request has said.
+    Answer(Vec<u8>),
 }
 
 /// How the last call went, and what can still be served.
@@ -69,20 +84,32 @@ enum Entry {
 struct Answer {
     value: Arc<dyn Any + Send + Sync>,
     bytes: usize,
-    arrived: Instant,
-    expires: Instant,
+    /// When the call began.
+    asked: Instant,
+    validity: Validity,
     /// From here on it is not served even while the tool is down.
     ends: Instant,
     /// See [`crate::writes::Writes::refusals`].
     refusals: u64,
 }
 
+/// What a read asks of an entry.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub lifetimes: Lifetimes,
+    /// See [`crate::errand::Freshness::oldest`].
+    pub oldest: Option<Instant>,
+    /// See [`crate::writes::Writes::refusals`].
+    pub refusals: u64,
+}
+
 pub enum Lookup<T> {
     /// Also where it has waited for the call of another read.
-    Hit(Arc<T>),
+    Hit(Arc<T>, Validity),
     /// `had_it` if the entry before was of something that exists.
     Loaded {
         value: Arc<T>,
+        validity: Validity,
         had_it: bool,
     },
     Failed(Error, Option<Stale<T>>),
@@ -114,9 +141,7 @@ impl Cache {
             .max_capacity(bytes)
             .eviction_policy(EvictionPolicy::lru())
             .weigher(|key: &Key, entry: &Entry| {
-                // Callers choose the text in a key, so it counts too.
-                let bytes =
-                    ENTRY_OVERHEAD_BYTES + format!("{:?}", key.read).len() + entry.answer().map_or(0, |own| own.bytes);
+                let bytes = ENTRY_OVERHEAD_BYTES + key.read.bytes() + entry.answer().map_or(0, |own| own.bytes);
                 bytes.try_into().unwrap_or(u32::MAX)
             })
             .expire_after(Ends);
@@ -124,38 +149,53 @@ impl Cache {
     }
 
     /// A failure is shared with the reads that wait, and the next read tries again.
-    pub async fn get<T: Cacheable>(
-        &self,
-        key: Key,
-        lifetimes: Lifetimes,
-        refusals: u64,
-        load: impl Future<Output = Result<T>>,
-    ) -> Lookup<T> {
-        let (entry, had_it) = match self.0.get(&key).await {
-            Some(entry) if entry.is_fresh() => (entry, None),
-            expired => {
-                let (earlier, mut had_it) = (expired.and_then(|own| own.answer().cloned()), None);
-                let is_steady = key.read.is_steady();
-                let renew = async {
-                    let outcome = load.await;
-                    had_it = Some(earlier.as_ref().and_then(Answer::value::<T>).is_some_and(|own| !own.is_absent()));
-                    match outcome {
-                        Ok(value) => Entry::Answered(Answer::new(value, is_steady, lifetimes, refusals)),
-                        Err(error) if error.is_outage() => Entry::Failed(error, earlier),
-                        Err(error) => Entry::Failed(error, None),
-                    }
+    pub async fn get<T: Cacheable>(&self, key: Key, terms: Terms, load: impl Future<Output = Result<T>>) -> Lookup<T> {
+        let (mut found, mut load, mut had_it) = (self.0.get(&key).await, Some(load), None);
+        let entry = loop {
+            let earlier = match found {
+                Some(entry) if entry.is_fresh(terms.oldest) => break entry,
+                expired => expired.and_then(|own| own.answer().cloned()),
+            };
+            let renew = async {
+                let asked = Instant::now();
+                let Some(load) = load.take() else {
+                    return Entry::Failed(Error::nonsense("a read was repeated"), None);
                 };
-                (self.0.entry(key).or_insert_with_if(Box::pin(renew), |own| !own.is_fresh()).await.into_value(), had_it)
+                let outcome = load.await;
+                had_it = Some(earlier.as_ref().and_then(Answer::value::<T>).is_some_and(|own| !own.is_absent()));
+                match outcome {
+                    Ok(value) => Entry::Answered(Answer::new(value, &key.read, asked, terms)),
+                    Err(error) if error.is_outage() => Entry::Failed(error, earlier),
+                    Err(error) => Entry::Failed(error, None),
+                }
+            };
+            let renewing =
+                self.0.entry_by_ref(&key).or_insert_with_if(Box::pin(renew), |own| !own.is_fresh(terms.oldest));
+            match renewing.await.into_value() {
+                // It has joined a call that was under way too early for it.
+                Entry::Answered(answer) if Some(answer.asked) < terms.oldest => found = Some(Entry::Answered(answer)),
+                entry => break entry,
             }
         };
         match entry {
             Entry::Answered(answer) => match (answer.value(), had_it) {
-                (Some(value), None) => Lookup::Hit(value),
-                (Some(value), Some(had_it)) => Lookup::Loaded { value, had_it },
+                (Some(value), None) => Lookup::Hit(value, answer.validity),
+                (Some(value), Some(had_it)) => Lookup::Loaded { value, validity: answer.validity, had_it },
                 (None, _) => Lookup::Failed(Error::nonsense("a cache key was used for two types"), None),
             },
             Entry::Failed(error, earlier) => Lookup::Failed(error, earlier.and_then(Answer::into_stale)),
         }
+    }
+
+    /// What [`Self::keep`] was given.
+    pub async fn find<T: Any + Send + Sync>(&self, key: &Key) -> Option<Arc<T>> {
+        let Entry::Answered(answer) = self.0.get(key).await? else { return None };
+        answer.value.downcast().ok()
+    }
+
+    pub async fn keep(&self, key: Key, value: Arc<dyn Any + Send + Sync>, bytes: usize, validity: Validity) {
+        let answer = Answer { value, bytes, asked: Instant::now(), validity, ends: validity.usable_until, refusals: 0 };
+        self.0.insert(key, Entry::Answered(answer)).await;
     }
 
     pub async fn forget(&self, key: &Key) {
@@ -169,8 +209,14 @@ impl Cache {
 }
 
 impl Read {
-    fn is_steady(&self) -> bool {
-        matches!(self, Self::Account | Self::Projects | Self::Project(_) | Self::CreationForms(_))
+    /// Whether `None` means that the tool lacks or hides a record, and not that it has no such thing at all.
+    pub fn is_of_a_record(&self) -> bool {
+        matches!(self, Self::Project(_) | Self::Issue(_) | Self::Plans(_) | Self::Plan(_) | Self::Run { .. })
+    }
+
+    /// Callers choose its text, so that counts too.
+    fn bytes(&self) -> usize {
+        if let Self::Answer(variant) = self { variant.capacity() } else { format!("{self:?}").len() }
     }
 }
 
@@ -182,29 +228,17 @@ impl Entry {
         }
     }
 
-    fn is_fresh(&self) -> bool {
-        matches!(self, Self::Answered(answer) if Instant::now() < answer.expires)
+    fn is_fresh(&self, oldest: Option<Instant>) -> bool {
+        matches!(self, Self::Answered(own) if Instant::now() < own.validity.fresh_until && Some(own.asked) >= oldest)
     }
 }
 
 impl Answer {
-    fn new<T: Cacheable>(value: T, is_steady: bool, Lifetimes { ttl, stale }: Lifetimes, refusals: u64) -> Self {
-        let lifetime = match (value.is_volatile(), is_steady) {
-            (true, _) => ttl.min(BRIEF),
-            (false, true) => ttl.max(STEADY),
-            (false, false) => ttl,
-        };
-        let (arrived, bytes) = (Instant::now(), value.bytes());
+    fn new<T: Cacheable>(value: T, read: &Read, asked: Instant, Terms { lifetimes, refusals, .. }: Terms) -> Self {
+        let validity = lifetimes.validity(lifetimes.of(read, &value));
         // What was missing may be there by now, and a failing tool is never shown as a 404.
-        let stale = if value.is_absent() { Duration::ZERO } else { stale };
-        Self {
-            value: Arc::new(value),
-            bytes,
-            arrived,
-            expires: arrived + lifetime,
-            ends: arrived + lifetime + stale,
-            refusals,
-        }
+        let ends = validity.fresh_until + if value.is_absent() { Duration::ZERO } else { lifetimes.stale };
+        Self { bytes: value.bytes(), value: Arc::new(value), asked, validity, ends, refusals }
     }
 
     fn value<T: Cacheable>(&self) -> Option<Arc<T>> {
@@ -213,7 +247,7 @@ impl Answer {
 
     fn into_stale<T: Cacheable>(self) -> Option<Stale<T>> {
         let value = self.value().filter(|_| Instant::now() < self.ends)?;
-        Some(Stale { value, age: self.arrived.elapsed(), refusals: self.refusals })
+        Some(Stale { value, age: self.asked.elapsed(), refusals: self.refusals })
     }
 }
 

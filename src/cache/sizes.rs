@@ -77,7 +77,7 @@ impl<T: Cacheable> Cacheable for Option<T> {
     }
 
     fn is_volatile(&self) -> bool {
-        self.as_ref().is_none_or(T::is_volatile)
+        self.as_ref().is_some_and(T::is_volatile)
     }
 
     fn is_absent(&self) -> bool {

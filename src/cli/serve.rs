@@ -16,8 +16,11 @@ use crate::yaml::Faults;
 pub(super) async fn run(config: &Path) -> Outcome {
     let faults = Faults::default();
     let settings = Settings::load(config, &faults).filter(|_| faults.errors() == 0);
-    complain(&faults.to_string());
-    let settings = settings.ok_or_else(|| format!("not started, because of {}", count(faults.errors(), "fault")))?;
+    let Some(settings) = settings else {
+        complain(&faults.to_string());
+        return Err(format!("not started, because of {}", count(faults.errors(), "fault")));
+    };
+    faults.lines().iter().for_each(|line| tracing::warn!("{line}"));
     let reloader = Reloader::new(config, &settings, faults.stamps());
     let server = Server::start(settings).await?;
     let address = server.listener.local_addr().map_err(|error| error.to_string())?;

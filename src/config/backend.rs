@@ -1,18 +1,21 @@
 use std::path::Path;
 use std::time::Duration;
 
-use oslc_bridge_adapter::{CallLimits, Credential, Roots};
+use oslc_bridge_adapter::{CallLimits, Credential, Roots, Secret};
 use serde::Deserialize;
 use url::Url;
 
 use super::address::WebUrl;
-use super::credentials::{CredentialsFile, roots};
+use super::cache::CacheFile;
+use super::credentials::{CredentialsFile, roots, secret};
 use super::{Rights, is_private_way};
 use crate::cache::Lifetimes;
 use crate::kind::Domain;
 use crate::mapping::Mapping;
 use crate::units::Span;
 use crate::yaml::{Faults, Place};
+
+const SHORTEST_SECRET: usize = 16;
 
 #[derive(Debug)]
 pub struct BackendSettings {
@@ -27,6 +30,7 @@ pub struct BackendSettings {
     pub is_read_only: bool,
     /// Without them, all that the tool shows.
     pub projects: Option<Vec<String>>,
+    pub webhook_secret: Option<Secret>,
     pub lifetimes: Lifetimes,
     pub timeout: Duration,
     pub calls: CallLimits,
@@ -86,6 +90,10 @@ pub(super) struct BackendFile {
     read_only: bool,
     /// What is served, one service provider each. The default is all.
     projects: Option<Vec<String>>,
+    /// What the tool proves its webhooks with, best as `${NAME}`. Without it, none is taken.
+    webhook_secret: Option<Secret>,
+    /// A file that holds that secret.
+    webhook_secret_file: Option<String>,
     #[serde(default)]
     cache: CacheFile,
     /// The longest wait for one call. The default is 30s.
@@ -104,25 +112,6 @@ pub(super) struct BackendFile {
     private_comments: bool,
 }
 
-/// The cache of this tool's answers.
-#[derive(Default, Deserialize, schemars::JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(rename = "BackendCache")]
-struct CacheFile {
-    /// How long an answer is reused. The default is 30s.
-    ttl: Option<Span>,
-    /// How much longer it is served, marked as stale, while the tool is down. The default is 5m, or none if `ttl` is 0.
-    stale_if_error: Option<Span>,
-}
-
-impl CacheFile {
-    fn compile(&self) -> Lifetimes {
-        let ttl = self.ttl.map_or(Duration::from_secs(30), |own| own.0);
-        let usual = Duration::from_secs(if ttl.is_zero() { 0 } else { 300 });
-        Lifetimes { ttl, stale: self.stale_if_error.map_or(usual, |own| own.0) }
-    }
-}
-
 impl BackendSettings {
     /// An anonymous backend with the defaults.
     pub fn new(name: &str, mapping: Mapping, url: Url) -> Self {
@@ -137,6 +126,7 @@ impl BackendSettings {
             rights: None,
             is_read_only: false,
             projects: None,
+            webhook_secret: None,
             lifetimes: CacheFile::default().compile(),
             calls: CallLimits::default(),
             timeout: Duration::from_secs(30),
@@ -165,6 +155,16 @@ impl BackendSettings {
             place.at("retention").error("no result could be read in this time; leave it out to keep them for ever");
         }
 
+        let key = if file.webhook_secret.is_some() { "webhook_secret" } else { "webhook_secret_file" };
+        let webhook_secret =
+            secret(file.webhook_secret, file.webhook_secret_file, "webhook_secret", place, folder).flatten();
+        if webhook_secret.as_ref().is_some_and(|own| own.expose().len() < SHORTEST_SECRET) {
+            place.at(key).error(format!("could be guessed; give it at least {SHORTEST_SECRET} random characters"));
+        }
+        if webhook_secret.is_some() && mapping.as_ref().is_some_and(|own| own.webhook.is_none()) {
+            place.at(key).error("the mapping has no `webhook` section; add one in an overlay, or remove this");
+        }
+
         let (mapping, credential) = (mapping?, credential.unwrap_or_default());
         place.at("credentials").ok(mapping.adapter.check_credential(&credential));
         place.at("projects").ok(projects.iter().flatten().try_for_each(|name| mapping.adapter.check_project(name)));
@@ -185,6 +185,7 @@ impl BackendSettings {
             rights: file.rights,
             is_read_only: file.read_only,
             projects,
+            webhook_secret,
             lifetimes: file.cache.compile(),
             calls: file.calls,
             timeout: file.timeout.map_or(defaults.timeout, |timeout| timeout.0),

@@ -2,6 +2,7 @@
 
 mod address;
 mod backend;
+mod cache;
 mod credentials;
 mod environment;
 mod guard;

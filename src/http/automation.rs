@@ -5,8 +5,8 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::body;
+use super::reply::{Reply, Representation};
 use super::request;
-use super::respond::{Reply, Representation};
 use crate::automation::{Builds, Created, Performed, Posted};
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;

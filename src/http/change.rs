@@ -5,8 +5,8 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::body;
+use super::reply::{Reply, Representation};
 use super::request::{self, SPARQL_UPDATE};
-use super::respond::{Reply, Representation};
 use crate::change::{Issues, Update};
 use crate::failure::{Failure, Result};
 use crate::kind::{Kind, Subtype};

@@ -5,7 +5,7 @@ use std::time::Duration;
 use axum::http::header::{COOKIE, SET_COOKIE};
 use axum::http::request::Parts;
 
-use super::respond::Reply;
+use super::reply::Reply;
 use crate::route::{Base, Route};
 
 const SESSION: &str = "oslc_bridge_session";

@@ -8,8 +8,8 @@ use axum::http::header::{
 use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
+use super::reply::Reply;
 use super::request::header;
-use super::respond::Reply;
 use crate::bridge::Bridge;
 use crate::failure::{Failure, Result};
 use crate::route::Route;

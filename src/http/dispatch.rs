@@ -12,8 +12,8 @@ use super::body;
 use super::change::Exchange;
 use super::methods::Methods;
 use super::negotiate::Form;
+use super::reply::{Reply, Representation};
 use super::request::{self, FORM};
-use super::respond::{Reply, Representation};
 use super::{files, pages, read};
 use crate::access::Access;
 use crate::auth::Visitor;
@@ -36,7 +36,7 @@ const ACCEPT_POST: HeaderName = HeaderName::from_static("accept-post");
 pub async fn answer(bridge: &Arc<Bridge>, visitor: &Arc<Visitor>, route: &Route, head: &Parts) -> Result<Reply> {
     match Methods::reading().screen(&head.method)? {
         Some(options) => Ok(options),
-        None => read_own(bridge, visitor, route, head).await,
+        None => Box::pin(read_own(bridge, visitor, route, head)).await,
     }
 }
 
@@ -94,7 +94,7 @@ async fn read_own(bridge: &Arc<Bridge>, visitor: &Arc<Visitor>, route: &Route, h
         Route::RootServices => rdf(Document::Bare(discovery::root_services(bridge))),
         Route::Publisher => rdf(Document::Resource(discovery::publisher(&bridge.base))),
         Route::Catalog(domain) => rdf(Document::Resource(discovery::catalog(bridge, visitor, *domain).await?)),
-        Route::Door(_) | Route::Backend(..) => Err(nothing_here(bridge)),
+        Route::Door(_) | Route::Webhook(_) | Route::Backend(..) => Err(nothing_here(bridge)),
     }
 }
 

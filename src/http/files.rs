@@ -10,8 +10,8 @@ use futures_util::{StreamExt, TryStreamExt};
 use oslc_bridge_adapter::{Content, encode};
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode, utf8_percent_encode};
 
+use super::reply::{Reply, Representation, is_current};
 use super::request;
-use super::respond::{Reply, Representation, is_current};
 use crate::automation::File;
 use crate::change::{Issues, sound_type};
 use crate::failure::Result;

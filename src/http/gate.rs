@@ -9,11 +9,12 @@ use axum::http::request::Parts;
 use oslc_bridge_adapter::is_loopback;
 use url::Url;
 
-use super::dispatch::{answer, answer_of_backend, nothing_here};
+use super::dispatch::{answer, nothing_here};
 use super::identify::{Presented, address_of};
 use super::methods::writes;
-use super::respond::{Reply, status_of};
-use super::{cors, doors, request};
+use super::reply::Reply;
+use super::respond::status_of;
+use super::{cors, doors, request, reuse, webhook};
 use crate::auth::{AUDIT, Identity, Problem, Proof, Visitor, Way};
 use crate::bridge::{Backend, Bridge};
 use crate::config::{Callers, Guard};
@@ -24,28 +25,30 @@ use crate::route::{Route, Target};
 pub async fn admit(
     bridge: &Arc<Bridge>,
     errand: Arc<Errand>,
-    mut head: Parts,
+    route: Option<Route>,
+    head: &mut Parts,
     body: Body,
     peer: IpAddr,
 ) -> Result<Reply> {
-    refuse_foreign_host(bridge, &head)?;
-    if let Some(answer) = cors::preflight(bridge, &head) {
+    refuse_foreign_host(bridge, head)?;
+    if let Some(answer) = cors::preflight(bridge, head) {
         return answer;
     }
-    request::core_version(&head)?;
-    cors::refuse_other_sites(bridge, &head)?;
-    let (route, address) = (bridge.base.route_of_request(head.uri.path()), address_of(bridge, &head, peer));
+    request::core_version(head)?;
+    cors::refuse_other_sites(bridge, head)?;
+    let address = address_of(bridge, head, peer);
     let route = match route {
-        Some(Route::Door(door)) => return doors::answer(bridge, door, &head, body, address).await,
+        Some(Route::Door(door)) => return Box::pin(doors::answer(bridge, door, head, body, address)).await,
+        Some(Route::Webhook(name)) => return webhook::answer(bridge, &name, head, body).await,
         Some(route) if is_open(bridge, &route) => {
-            return answer(bridge, &Visitor::nobody().into(), &route, &head).await;
+            return answer(bridge, &Visitor::nobody().into(), &route, head).await;
         }
         route => route,
     };
     let addressed = if let Some(Route::Backend(name, _)) = &route { bridge.backend(name) } else { None };
     let is_overview = matches!(route, Some(Route::Home | Route::Catalog(_)));
     let may_be_for_tool = addressed.is_some_and(|own| bridge.leaves_to_tool(own));
-    let (presented, body) = Presented::take(bridge, &mut head, body).await?;
+    let (presented, body) = Presented::take(bridge, head, body).await?;
     let tolerates_strangers = is_overview && bridge.backends.iter().any(|own| bridge.leaves_to_tool(own));
     let visitor = Arc::new(Visitor {
         address,
@@ -54,13 +57,13 @@ pub async fn admit(
     });
 
     match (&route, addressed) {
-        (Some(Route::Backend(_, target)), Some(backend)) => enter(bridge, backend, &visitor, target, &head, body).await,
-        (Some(route @ Route::Metrics), _) if bridge.is_admin(&visitor) => answer(bridge, &visitor, route, &head).await,
+        (Some(Route::Backend(_, target)), Some(backend)) => enter(bridge, backend, &visitor, target, head, body).await,
+        (Some(route @ Route::Metrics), _) if bridge.is_admin(&visitor) => answer(bridge, &visitor, route, head).await,
         (Some(Route::Metrics), _) => {
             Err(visitor.lacks("read the metrics, which are for admins unless `open_metrics` is set"))
         }
         (Some(route), _) if is_overview && may_look_around(bridge, &visitor) => {
-            match answer(bridge, &visitor, route, &head).await {
+            match answer(bridge, &visitor, route, head).await {
                 Err(failure) => Err(about_tool_token(bridge, &visitor, failure).await?),
                 reply => reply,
             }
@@ -75,7 +78,7 @@ fn is_open(bridge: &Bridge, route: &Route) -> bool {
         Route::RootServices | Route::WellKnownRootServices | Route::WellKnownCatalog | Route::Publisher => true,
         Route::Health | Route::Ready | Route::Icon(_) | Route::Asset { .. } => true,
         Route::Metrics => bridge.has_open_metrics,
-        Route::Home | Route::Catalog(_) | Route::Door(_) | Route::Backend(..) => false,
+        Route::Home | Route::Catalog(_) | Route::Door(_) | Route::Webhook(_) | Route::Backend(..) => false,
     }
 }
 
@@ -106,7 +109,11 @@ async fn enter(
         if is_write {
             access.require_write()?;
         }
-        answer_of_backend(access, target, head, body).await
+        let outcome = reuse::answer(access, target, head, body).await;
+        if is_write && !head.method.is_safe() {
+            backend.writes.stored();
+        }
+        outcome
     };
     let outcome = match outcome.await {
         Err(failure) => Err(about_tool_token(bridge, visitor, failure).await?),
@@ -174,7 +181,8 @@ fn audit(bridge: &Bridge, visitor: &Visitor, account: Option<String>, head: &Par
 /// A site could otherwise point its own name at this machine, and its pages would be the bridge's equals.
 fn refuse_foreign_host(bridge: &Bridge, head: &Parts) -> Result<()> {
     let is_local = |host: &str| {
-        Url::parse(&format!("http://{host}")).is_ok_and(|url| is_loopback(&url) && url.username().is_empty())
+        bridge.base.origin().split_once("://").is_some_and(|(_, own)| own == host)
+            || Url::parse(&format!("http://{host}")).is_ok_and(|url| is_loopback(&url) && url.username().is_empty())
     };
     let mut hosts = head
         .headers

@@ -98,7 +98,7 @@ impl Presented {
                     None => Err(Failure::unauthenticated("the user name or the password is wrong")),
                 }
             }
-            Credential::Token { token, .. } if sign_in.is_own_token(token.expose()) || !may_be_foreign => {
+            Credential::Token { token, .. } if !may_be_foreign || sign_in.is_own_token(token.expose()) => {
                 Ok(Proof::Known(sign_in.check_bearer(token.expose()).await?, Way::Bearer))
             }
             _ => Ok(Proof::ForTool(credential)),

@@ -5,8 +5,8 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 use oslc_bridge_adapter::Capabilities;
 
+use super::reply::Reply;
 use super::request::{self, FORM, SPARQL_UPDATE};
-use super::respond::Reply;
 use crate::access::Access;
 use crate::adapters::Adapter;
 use crate::failure::{Failure, Result};

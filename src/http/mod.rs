@@ -14,9 +14,12 @@ mod methods;
 mod negotiate;
 mod pages;
 mod read;
+mod reply;
 mod request;
 mod respond;
+mod reuse;
 mod server;
+mod webhook;
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -37,7 +40,7 @@ use crate::errand::Errand;
 use crate::failure::{Failure, Result};
 use crate::load::Load;
 use crate::route::Route;
-use respond::Reply;
+use reply::Reply;
 
 /// How long a dialog or a preview may stay blank.
 const FRAME_PATIENCE: Duration = Duration::from_secs(1);
@@ -51,19 +54,19 @@ pub enum Port {
 
 /// Paths are matched by [`Route`], which also builds them, so the two cannot drift apart.
 async fn handle(bridge: Arc<Bridge>, port: Port, peer: IpAddr, request: Request) -> Response {
-    let (started, (head, body)) = (Instant::now(), request.into_parts());
+    let (started, (mut head, body)) = (Instant::now(), request.into_parts());
     let (errand, route) = (Arc::new(request::errand(&head)), bridge.base.route_of_request(head.uri.path()));
     let addressed = if let Some(Route::Backend(name, _)) = &route { bridge.backend(name) } else { None };
     let (meter, load) = addressed.map_or((&bridge.meter, &bridge.load), |own| (&own.meter, &own.load));
     // At this level, so that it is there whenever a line is.
     let span = tracing::error_span!("request", request_id = errand.id, trace_id = errand.trace.as_ref().map(Trace::id));
     let answering = async {
-        let outcome = match (port, &route) {
+        let outcome = match (port, route) {
             (Port::Monitor, Some(route @ (Route::Health | Route::Ready | Route::Metrics))) => {
-                dispatch::answer(&bridge, &Visitor::nobody().into(), route, &head).await
+                dispatch::answer(&bridge, &Visitor::nobody().into(), &route, &head).await
             }
             (Port::Monitor, _) => Err(Failure::NotFound("this port serves /healthz, /readyz and /metrics".into())),
-            (Port::Main, _) => run(&bridge, load, &errand, head.clone(), body, peer).await,
+            (Port::Main, route) => run(&bridge, load, &errand, route, &mut head, body, peer).await,
         };
         let response = respond::respond(&bridge, &head, &errand, outcome);
         let (method, path, status, took) = (&head.method, head.uri.path(), response.status(), started.elapsed());
@@ -78,33 +81,31 @@ async fn run(
     bridge: &Arc<Bridge>,
     load: &Load,
     errand: &Arc<Errand>,
-    mut head: Parts,
+    route: Option<Route>,
+    head: &mut Parts,
     body: Body,
     peer: IpAddr,
 ) -> Result<Reply> {
     let is_read = head.method.is_safe();
-    let (place, body) =
-        (load.enter(is_read, &bridge.clients)?, body::unpack(&mut head, body, bridge.clients.timeout.0)?);
-    let waiting = (is_read && pages::is_opening_a_frame(bridge, &head)).then(|| head.clone());
-    let (own, errand) = (bridge.clone(), errand.clone());
+    let (place, body) = (load.enter(is_read, &bridge.clients)?, body::unpack(head, body, bridge.clients.timeout.0)?);
+    let is_frame = is_read && pages::is_opening_a_frame(bridge, head);
+    if is_read && !is_frame {
+        return gate::admit(bridge, errand.clone(), route, head, body, peer).await;
+    }
+    let (own, errand, mut copy) = (bridge.clone(), errand.clone(), head.clone());
     let work = async move {
-        let (outcome, _place) = (gate::admit(&own, errand, head, body, peer).await, place);
-        if !is_read {
-            // The other replicas hear of a write even if this one dies as soon as it has answered.
-            own.store.peers.flush().await;
-        }
+        let (outcome, _place) = (gate::admit(&own, errand, route, &mut copy, body, peer).await, place);
+        // The other replicas hear of a write even if this one dies as soon as it has answered.
+        own.store.peers.flush().await;
         outcome
     };
-    if is_read && waiting.is_none() {
-        return work.await;
-    }
     // A caller who hangs up must not stop a write half-way. A frame's reads go on too, and its waiting page shares them.
     let task = bridge.tasks.spawn(work.in_current_span());
-    let ended = match waiting {
-        Some(head) => {
-            tokio::time::timeout(FRAME_PATIENCE, task).await.unwrap_or_else(|_| Ok(Ok(pages::waiting(bridge, &head))))
+    let ended = match is_frame {
+        true => {
+            tokio::time::timeout(FRAME_PATIENCE, task).await.unwrap_or_else(|_| Ok(Ok(pages::waiting(bridge, head))))
         }
-        None => task.await,
+        false => task.await,
     };
     ended.unwrap_or_else(|error| Err(Failure::Internal(error.to_string())))
 }

@@ -7,8 +7,8 @@ use axum::http::{Method, StatusCode};
 use maud::{Markup, html};
 
 use super::body;
+use super::reply::{Reply, Representation};
 use super::request::{self, FORM};
-use super::respond::{Reply, Representation};
 use crate::access::Access;
 use crate::bridge::Bridge;
 use crate::dialog::{Answer, Entries, Visit};

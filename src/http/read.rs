@@ -6,8 +6,8 @@ use axum::http::{Method, StatusCode};
 
 use super::negotiate::{Form, MediaType};
 use super::pages::{of_tool, reply};
-use super::request;
-use super::respond::{Reply, Representation};
+use super::reply::{Reply, Representation};
+use super::request::{self, PREFER};
 use crate::failure::{Failure, Result};
 use crate::kind::Kind;
 use crate::pages::{self, Compact, Extent};
@@ -18,7 +18,6 @@ use crate::route::{Target, View};
 use crate::service::{Found, Service};
 use crate::version::version;
 
-const PREFER: HeaderName = HeaderName::from_static("prefer");
 const PREFERENCE_APPLIED: HeaderName = HeaderName::from_static("preference-applied");
 
 pub async fn resource(service: &Service, target: &Target, head: &Parts, parameters: &Parameters) -> Result<Reply> {

@@ -1,17 +1,21 @@
 //! What a request's headers and body say.
 
-use axum::http::header::{ACCEPT, AUTHORIZATION, CONTENT_TYPE, HeaderName, IF_MATCH};
+use std::borrow::Cow;
+use std::time::Instant;
+
+use axum::http::header::{ACCEPT, ACCEPT_ENCODING, AUTHORIZATION, CACHE_CONTROL, CONTENT_TYPE, HeaderName, IF_MATCH};
 use axum::http::request::Parts;
 use oslc_bridge_adapter::{Credential, Trace};
 use oxrdf::Graph;
 
 use super::negotiate::{Form, MediaType, negotiate};
-use crate::errand::Errand;
+use crate::errand::{Errand, Freshness};
 use crate::failure::{Failure, Result};
 use crate::rdf::{Format, Iri, Prefixes, Resource, read};
 use crate::version::Precondition;
 
 pub const CORE_VERSION: HeaderName = HeaderName::from_static("oslc-core-version");
+pub const PREFER: HeaderName = HeaderName::from_static("prefer");
 pub const FORM: &str = "application/x-www-form-urlencoded";
 pub const SPARQL_UPDATE: &str = "application/sparql-update";
 const IDEMPOTENCY_KEY: HeaderName = HeaderName::from_static("idempotency-key");
@@ -20,10 +24,15 @@ const TRACE_PARENT: HeaderName = HeaderName::from_static("traceparent");
 const TRACE_STATE: HeaderName = HeaderName::from_static("tracestate");
 
 /// All lines of a header, as one list.
-pub fn header(head: &Parts, name: HeaderName) -> String {
-    let lines: Vec<_> =
-        head.headers.get_all(name).iter().map(|value| String::from_utf8_lossy(value.as_bytes())).collect();
-    lines.join(",")
+pub fn header(head: &Parts, name: HeaderName) -> Cow<'_, str> {
+    let lines = head.headers.get_all(name).into_iter().map(|value| String::from_utf8_lossy(value.as_bytes()));
+    lines.reduce(|all, line| all + "," + line).unwrap_or_default()
+}
+
+pub fn takes_gzip(head: &Parts) -> bool {
+    let is_refused = |coding: &MediaType| coding.parameter("q").is_some_and(|weight| weight.parse() == Ok(0.0));
+    let codings = header(head, ACCEPT_ENCODING);
+    codings.split_terminator(',').map(MediaType::parse).any(|own| own.essence == "gzip" && !is_refused(&own))
 }
 
 /// A link cannot set a header, so `_format` in its query stands for `Accept`.
@@ -32,7 +41,7 @@ fn accept(head: &Parts) -> String {
     query
         .filter(|(name, _)| name == "_format")
         .last()
-        .map_or_else(|| header(head, ACCEPT), |(_, types)| types.replace(' ', "+"))
+        .map_or_else(|| header(head, ACCEPT).into(), |(_, types)| types.replace(' ', "+"))
 }
 
 pub fn format(head: &Parts, offered: &[Format]) -> Result<Format> {
@@ -116,9 +125,16 @@ pub fn idempotency_key(head: &Parts) -> Result<Option<&str>> {
 
 /// A caller's own `X-Request-Id` is taken if it is a plain word.
 pub fn errand(head: &Parts) -> Errand {
-    let is_plain = |id: &String| {
-        (1..=64).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
+    let given = header(head, REQUEST_ID);
+    let is_plain = (1..=64).contains(&given.len())
+        && given.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte));
+    let id = if is_plain { given.into() } else { format!("{:016x}", fastrand::u64(..)) };
+    let wants_fresh =
+        |directive: &str| ["no-cache", "max-age=0"].iter().any(|own| directive.trim().eq_ignore_ascii_case(own));
+    let freshness = match head.method.is_safe() {
+        _ if header(head, CACHE_CONTROL).split(',').any(wants_fresh) => Freshness::Since(Instant::now()),
+        true => Freshness::Lenient,
+        false => Freshness::ForWriting,
     };
-    let id = Some(header(head, REQUEST_ID)).filter(is_plain).unwrap_or_else(|| format!("{:016x}", fastrand::u64(..)));
-    Errand::new(id, Trace::new(&header(head, TRACE_PARENT), &header(head, TRACE_STATE)), head.method.is_safe())
+    Errand::new(id, Trace::new(&header(head, TRACE_PARENT), &header(head, TRACE_STATE)), freshness)
 }

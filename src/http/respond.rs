@@ -2,19 +2,17 @@
 
 use std::time::Duration;
 
-use axum::body::Body;
 use axum::http::header::{
-    AGE, ALLOW, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_LOCATION, CONTENT_SECURITY_POLICY, CONTENT_TYPE, ETAG,
-    HeaderName, IF_NONE_MATCH, LINK, LOCATION, RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+    AGE, ALLOW, CACHE_CONTROL, CONTENT_SECURITY_POLICY, RETRY_AFTER, VARY, WARNING, WWW_AUTHENTICATE,
+    X_CONTENT_TYPE_OPTIONS,
 };
 use axum::http::request::Parts;
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 use oslc_bridge_adapter::{self as adapter, Credential, ErrorKind};
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
-use xxhash_rust::xxh3::{xxh3_64, xxh3_128_with_seed};
 
 use super::negotiate::Form;
+use super::reply::{Reply, Representation};
 use super::request::{self, CORE_VERSION, REQUEST_ID};
 use super::{cors, pages};
 use crate::auth::{REALM, SignIn};
@@ -23,116 +21,11 @@ use crate::config::Callers;
 use crate::errand::Errand;
 use crate::failure::{Failure, Result};
 use crate::rdf::vocab::{dcterms, oslc};
-use crate::rdf::{Document, Format, Iri, Prefixes, Resource};
+use crate::rdf::{Document, Format, Prefixes, Resource};
 use crate::text::head;
 
 const DEFAULT_RETRY_AFTER: Duration = Duration::from_secs(5);
-const MAX_WARNINGS: usize = 10;
 const STALE: &str = "110 oslc-bridge \"the tool cannot be reached, so this is what it has answered earlier\"";
-
-pub struct Reply {
-    status: StatusCode,
-    headers: Vec<(HeaderName, String)>,
-    etag: Option<String>,
-    /// For the audit log.
-    created: Option<String>,
-    body: Body,
-}
-
-pub struct Representation {
-    pub content_type: &'static str,
-    pub body: String,
-}
-
-impl Representation {
-    pub fn rdf(document: Document, format: Format, prefixes: &Prefixes) -> Self {
-        // XML and JSON say or fix their encoding. Without a charset, many clients read `text/*` as Latin-1.
-        let content_type = if format == Format::Turtle { "text/turtle; charset=utf-8" } else { format.media_type() };
-        Self { content_type, body: document.write(format, prefixes) }
-    }
-
-    pub fn text(body: String) -> Self {
-        Self { content_type: "text/plain; charset=utf-8", body }
-    }
-
-    fn hash(&self) -> u128 {
-        xxh3_128_with_seed(self.body.as_bytes(), xxh3_64(self.content_type.as_bytes()))
-    }
-}
-
-impl Reply {
-    pub fn empty(status: StatusCode) -> Self {
-        Self { status, headers: Vec::new(), etag: None, created: None, body: Body::empty() }
-    }
-
-    pub fn content(content: Representation) -> Self {
-        Self { etag: Some(format!("\"{:032x}\"", content.hash())), ..Self::empty(StatusCode::OK) }.with_body(content)
-    }
-
-    /// For what `If-Match` guards. The tag is the same for any choice of the resource's own
-    /// properties, and also follows the content if that `shows_others`.
-    pub fn versioned(content: Representation, version: &str, shows_others: bool) -> Self {
-        let variant =
-            if shows_others { content.hash() as u32 } else { xxh3_64(content.content_type.as_bytes()) as u32 };
-        Self { etag: Some(format!("\"{version}-{variant:08x}\"")), ..Self::empty(StatusCode::OK) }.with_body(content)
-    }
-
-    pub fn stream(body: Body, etag: Option<String>) -> Self {
-        Self { etag, body, ..Self::empty(StatusCode::OK) }
-    }
-
-    pub fn redirect(status: StatusCode, location: &Iri) -> Self {
-        Self::empty(status).with(LOCATION, location)
-    }
-
-    pub fn created(self, location: &Iri) -> Self {
-        Self { status: StatusCode::CREATED, ..self }.with(LOCATION, location).having_made(Some(location.to_string()))
-    }
-
-    pub fn having_made(self, created: Option<String>) -> Self {
-        Self { created, ..self }
-    }
-
-    pub fn created_uri(&self) -> Option<&str> {
-        self.created.as_deref()
-    }
-
-    pub fn status(&self) -> StatusCode {
-        self.status
-    }
-
-    pub fn without(mut self, name: HeaderName) -> Self {
-        self.headers.retain(|(own, _)| *own != name);
-        self
-    }
-
-    /// Only a success can be revalidated.
-    pub fn with_status(self, status: StatusCode) -> Self {
-        Self { status, etag: self.etag.filter(|_| status.is_success()), ..self }
-    }
-
-    /// Says that the body and its ETag are those of another resource.
-    pub fn content_of(self, uri: &Iri) -> Self {
-        self.with(CONTENT_LOCATION, uri)
-    }
-
-    pub fn with(mut self, name: HeaderName, value: impl ToString) -> Self {
-        self.headers.push((name, value.to_string()));
-        self
-    }
-
-    pub fn with_body(self, content: Representation) -> Self {
-        Self { body: content.body.into(), ..self }.with(CONTENT_TYPE, content.content_type)
-    }
-
-    pub fn with_link(self, target: &Iri, relation: &str) -> Self {
-        self.with(LINK, format!("<{target}>; rel=\"{relation}\""))
-    }
-
-    pub fn with_warnings(self, warnings: &[String]) -> Self {
-        warnings.iter().take(MAX_WARNINGS).fold(self, |reply, text| reply.with(WARNING, warning(text)))
-    }
-}
 
 pub fn respond(bridge: &Bridge, request: &Parts, errand: &Errand, outcome: Result<Reply>) -> Response {
     let reply = match (outcome, errand.staleness()) {
@@ -140,22 +33,12 @@ pub fn respond(bridge: &Bridge, request: &Parts, errand: &Errand, outcome: Resul
         (Ok(reply), None) => reply,
         (Err(failure), _) => fail(bridge, request, &errand.id, &failure),
     };
-    let mut reply = cors::share(bridge, request, reply.with(REQUEST_ID, &errand.id));
-    if reply.etag.as_ref().is_some_and(|etag| is_current(request, etag)) {
-        reply.headers.retain(|(name, _)| name != CONTENT_TYPE && name != CONTENT_LENGTH);
-        (reply.status, reply.body) = (StatusCode::NOT_MODIFIED, Body::empty());
-    }
-    let mut response = Response::new(reply.body);
-    *response.status_mut() = reply.status;
+    let reply = cors::share(bridge, request, reply.compressed_for(request).with(REQUEST_ID, &errand.id));
+    let mut response = reply.into_response(request);
     let headers = response.headers_mut();
-    for (name, value) in reply.headers.into_iter().chain(reply.etag.map(|etag| (ETAG, etag))) {
-        if let Ok(value) = HeaderValue::try_from(value) {
-            headers.append(name, value);
-        }
-    }
     for (name, value) in [
         (CORE_VERSION, request::core_version(request).unwrap_or("2.0")),
-        (VARY, "Accept, OSLC-Core-Version, Origin, Prefer"),
+        (VARY, "Accept, Accept-Encoding, OSLC-Core-Version, Origin, Prefer"),
         (CACHE_CONTROL, "private, no-cache"),
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         // Browsers run XHTML that they find in any XML.
@@ -235,37 +118,25 @@ fn fail(bridge: &Bridge, request: &Parts, id: &str, failure: &Failure) -> Reply 
         }
         _ => Vec::new(),
     };
+    let with_headers = |reply| headers.into_iter().fold(reply, |reply: Reply, (name, value)| reply.with(name, value));
     if let Failure::OAuth { problem, advice } = failure {
         let body = format!("oauth_problem={}&oauth_problem_advice={}", problem.word(), adapter::encode(advice));
-        return Reply { headers, ..Reply::empty(status) }
-            .with_body(Representation { content_type: request::FORM, body });
+        return with_headers(Reply::empty(status)).with_body(Representation { content_type: request::FORM, body });
     }
     if status.is_server_error() {
         tracing::warn!(path = request.uri.path(), status = status.as_u16(), cause = failure.cause(), "request failed");
     }
     if is_page {
-        let page = pages::failure(bridge, request, id, status, failure);
-        return headers.into_iter().fold(page, |page, (name, value)| page.with(name, value));
+        return with_headers(pages::failure(bridge, request, id, status, failure));
     }
     let error = Resource::blank(oslc::ERROR)
         .with(dcterms::IDENTIFIER, id)
         .with(oslc::STATUS_CODE, status.as_str())
         .with(oslc::MESSAGE, head(&failure.to_string(), 4000));
     let format = request::format(request, Format::FOR_RESOURCES).unwrap_or(Format::RdfXml);
-    Reply { headers, ..Reply::empty(status) }.with_body(Representation::rdf(
+    with_headers(Reply::empty(status)).with_body(Representation::rdf(
         Document::Resource(error),
         format,
         &Prefixes::default(),
     ))
-}
-
-pub fn is_current(request: &Parts, etag: &str) -> bool {
-    let held = request::header(request, IF_NONE_MATCH);
-    request.method.is_safe()
-        && held.split(',').map(str::trim).any(|tag| tag == "*" || tag.trim_start_matches("W/") == etag)
-}
-
-fn warning(text: &str) -> String {
-    const UNSAFE: &AsciiSet = &CONTROLS.add(b'"').add(b'\\');
-    format!("299 oslc-bridge \"{}\"", utf8_percent_encode(head(text, 300), UNSAFE))
 }

@@ -14,6 +14,7 @@ mod pushdown;
 mod review;
 mod rule;
 mod terms;
+mod webhook;
 mod writing;
 
 use serde::de::IgnoredAny;
@@ -36,6 +37,7 @@ use crate::schema;
 use crate::text::suggest;
 use crate::yaml::{Faults, Node, Place};
 use examples::Example;
+use webhook::Webhook;
 
 #[derive(Debug)]
 pub struct Mapping {
@@ -48,6 +50,7 @@ pub struct Mapping {
     pub change_request: Class,
     pub plan: Class,
     pub result: Class,
+    pub webhook: Option<Webhook>,
     examples: Vec<Example>,
 }
 
@@ -99,6 +102,8 @@ struct MappingFile {
     /// A build server's runs.
     #[schemars(with = "class::ClassFile")]
     result: Option<IgnoredAny>,
+    #[schemars(with = "webhook::WebhookFile")]
+    webhook: Option<IgnoredAny>,
     /// Run by `check`.
     #[schemars(with = "Vec<examples::ExampleFile>")]
     tests: Option<Vec<IgnoredAny>>,
@@ -149,11 +154,13 @@ impl Mapping {
             Class::empty(kind)
         });
 
+        let webhook = file.webhook.and_then(|_| Webhook::compile(&root.at("webhook")));
         let mut adapter = adapter?;
         check_needs(&change_request, &adapter, &root.at("change_request"));
         change_request.properties.iter().for_each(|property| adapter.note_source(&property.source()));
         let title = file.title.unwrap_or_else(|| "the tool".into());
-        let mut mapping = Self { title, domain, adapter, prefixes, change_request, plan, result, examples: Vec::new() };
+        let mut mapping =
+            Self { title, domain, adapter, prefixes, change_request, plan, result, webhook, examples: Vec::new() };
         mapping.examples =
             root.at("tests").items().iter().filter_map(|test| Example::compile(test, &mapping)).collect();
         Some(mapping)

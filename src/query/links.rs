@@ -112,6 +112,9 @@ async fn load(access: &Access, iri: &Iri) -> Result<Option<Resource>> {
     let own_request = |name: &str| {
         Failure::Invalid(format!("nesting cannot follow {iri}: backend `{name}` needs a request of its own"))
     };
+    if name != access.name() {
+        access.visitor.errand.make_unique();
+    }
     let access = match bridge.backend(&name) {
         None => return Ok(None),
         Some(_) if name == access.name() => access.clone(),

@@ -141,7 +141,7 @@ async fn an_etag_belongs_to_one_format_and_one_state() {
     let rig = RedmineRig::start(1).await;
     let uri = "/oslc/bugs/change-requests/1";
     let first = rig.bridge.get(uri).await;
-    assert_eq!(first.header("vary"), "Accept, OSLC-Core-Version, Origin, Prefer");
+    assert_eq!(first.header("vary"), "Accept, Accept-Encoding, OSLC-Core-Version, Origin, Prefer");
     let held = format!("\"other\", W/{}", first.header("etag"));
     let ask = async |accept| rig.bridge.get_with(uri, &[("accept", accept), ("if-none-match", &held)]).await;
     let unchanged = ask("text/turtle").await;

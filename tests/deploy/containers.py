@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import stat
 import subprocess
 import tempfile
 from dataclasses import dataclass, field
@@ -44,6 +45,9 @@ class Container:
         for path, text in {**image, CA_ROOTS: Path(CA_ROOTS).read_text(), **self.files}.items():
             place(root, path).write_text(text)
         os.link(binary, place(root, BINARY))
+        # Every container engine has these.
+        os.mknod(place(root, "/dev/urandom"), stat.S_IFCHR | 0o644, os.makedev(1, 9))
+        os.mknod(place(root, "/dev/random"), stat.S_IFCHR | 0o644, os.makedev(1, 8))
         for path in self.writable:
             place(root, path).mkdir()
             os.chown(place(root, path), USER, USER)

@@ -150,6 +150,11 @@ pub trait BuildServer: Send + Sync {
     /// What the ids of a project's plans start with. `None` if there is no such project.
     async fn project_id(&self, caller: &Caller, project: &str) -> Result<Option<String>>;
 
+    /// The id of the plan that a webhook means by this.
+    fn plan_named_by(&self, subject: String) -> String {
+        subject
+    }
+
     /// What the settings could name as the projects of these plans.
     fn projects_among(&self, plans: &[Plan]) -> Vec<String> {
         let folders = plans.iter().filter_map(|plan| Some(plan.id.split_once('/')?.0.to_owned()));

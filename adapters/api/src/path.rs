@@ -16,10 +16,15 @@ use crate::scalar_text;
 pub struct JsonPath {
     source: String,
     query: JpQuery,
+    /// Most paths only name members, and are followed many times faster without the library.
+    members: Option<Vec<String>>,
 }
 
 impl JsonPath {
     pub fn all<'a>(&self, json: &'a Value) -> Vec<&'a Value> {
+        if let Some(members) = &self.members {
+            return members.iter().try_fold(json, |within, name| within.get(name)).into_iter().collect();
+        }
         let matches = js_path_process(&self.query, json).unwrap_or_default();
         matches.into_iter().map(|found| found.val).collect()
     }
@@ -56,7 +61,7 @@ impl FromStr for JsonPath {
 
     fn from_str(source: &str) -> Result<Self, String> {
         let advice = match parse_json_path(source) {
-            Ok(query) => return Ok(Self { source: source.into(), query }),
+            Ok(query) => return Ok(Self { source: source.into(), query, members: members(source) }),
             Err(_) if !source.starts_with('$') => format!("start it at the record: `$.{source}`"),
             Err(JsonPathError::PestError(_)) => {
                 "check its brackets and quotes; paths look like `$.a.b`, `$.list[*]` or \
@@ -67,6 +72,11 @@ impl FromStr for JsonPath {
         };
         Err(format!("`{source}` is not a JSONPath; {advice}"))
     }
+}
+
+fn members(source: &str) -> Option<Vec<String>> {
+    let is_plain = |name: &&str| !name.is_empty() && name.bytes().all(|own| own.is_ascii_alphanumeric() || own == b'_');
+    source.strip_prefix("$.")?.split('.').map(|name| Some(name).filter(is_plain).map(Into::into)).collect()
 }
 
 impl TryFrom<String> for JsonPath {

@@ -64,6 +64,10 @@ impl BuildServer for Jenkins {
         account["name"].as_str().map(Into::into).ok_or_else(|| not_jenkins("whoAmI/"))
     }
 
+    fn plan_named_by(&self, subject: String) -> String {
+        names::full_name_in(&subject).unwrap_or(subject)
+    }
+
     async fn project_id(&self, _: &Caller, folder: &str) -> Result<Option<String>> {
         Ok(Some(folder.into()))
     }

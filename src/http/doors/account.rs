@@ -10,7 +10,7 @@ use crate::auth::{AUDIT, Identity, Standing, Visitor};
 use crate::bridge::Backend;
 use crate::config::Callers;
 use crate::failure::{Failure, Result};
-use crate::http::respond::Reply;
+use crate::http::reply::Reply;
 use crate::http::{cookies, pages};
 use crate::pages::{Account, consumers};
 use crate::route::Door;

@@ -13,7 +13,7 @@ use axum::http::request::Parts;
 use axum::http::{Method, StatusCode};
 
 use super::identify::Presented;
-use super::respond::Reply;
+use super::reply::Reply;
 use crate::auth::{Identity, Proof, SignIn, Visitor, Way};
 use crate::bridge::Bridge;
 use crate::dialog::Entries;

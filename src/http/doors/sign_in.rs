@@ -7,7 +7,7 @@ use super::Knock;
 use crate::auth::{AUDIT, Identity};
 use crate::config::Callers;
 use crate::failure::{Failure, Result};
-use crate::http::respond::Reply;
+use crate::http::reply::Reply;
 use crate::http::{cookies, pages};
 use crate::pages::signed_in;
 use crate::rdf::Iri;

@@ -39,6 +39,7 @@ const ROUTES: &[(&str, &str, For)] = &[
     ("Door::AccessToken", "/oauth/access-token", For::Handshake),
     ("Door::Revoke", "/oauth/revoke", For::Handshake),
     ("Door::Authorize", "/oauth/authorize", For::Handshake),
+    ("Route::Webhook", "/webhooks/ci", For::Handshake),
     ("Door::Account", "/account", For::SignedIn),
     ("Route::Home", "/", For::SignedIn),
     ("Route::Catalog", "/catalog/automation", For::SignedIn),
