@@ -41,6 +41,7 @@ async fn the_yaml_examples_pass_check() {
         include_str!("../../docs/sign-in.md"),
         include_str!("../../docs/ibm-elm.md"),
         include_str!("../../docs/operating.md"),
+        include_str!("../../docs/caching.md"),
     ];
     let hash = Folder::with(&[]).run_with(&["hash-password"], "long enough").await.1;
     for page in pages {

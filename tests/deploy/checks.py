@@ -273,7 +273,9 @@ def settings(binary: Path) -> None:
         for arguments in (["check", "--offline", "--config", SETTINGS], [*container.arguments, "--help"]):
             with running(container.start(binary, arguments)) as process:
                 printed = "".join(process.communicate(timeout=60))
-            assert process.returncode == 0 and "warning:" not in printed, f"{name}:\n{printed}"
+            # Compose's own network has no TLS.
+            expected = printed.count("cross the network in the clear") if name == "compose" else 0
+            assert process.returncode == 0 and printed.count("warning:") == expected, f"{name}:\n{printed}"
 
 
 def archive(binary: Path) -> None:
