@@ -1,9 +1,9 @@
 //! The running bridge: its backends, and what they share.
 
-use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use indexmap::IndexMap;
 use oslc_bridge_adapter::{self as adapter, Caller, Client, Record};
 use tokio_rustls::rustls::ServerConfig;
 use tokio_util::task::TaskTracker;
@@ -57,7 +57,7 @@ pub struct Backend {
     pub load: Load,
     pub writes: Arc<Writes>,
     /// What a build server has said of each of the `projects`. An id outlasts a rename.
-    pub project_ids: HashMap<String, OnceLock<String>>,
+    pub project_ids: IndexMap<String, OnceLock<String>>,
 }
 
 /// What a reload hands on.

@@ -29,6 +29,9 @@ pub struct Writes {
     everything: AtomicU64,
     /// Of the bridge's own answers.
     answers: AtomicU64,
+    /// By plan. Writes through the bridge change no plan.
+    cues: Slots,
+    all_cues: AtomicU64,
     /// By credential.
     refusals: Slots,
     /// Rung when there is a new request to follow.
@@ -74,9 +77,21 @@ impl Slots {
 
 impl Writes {
     pub fn new(backend: &str, store: Arc<Store>) -> Self {
-        let (issues, lists, everything, answers, doorbell) = Default::default();
-        let (generations, refusals) = (Slots::new(), Slots::new());
-        Self { backend: backend.into(), store, generations, issues, lists, everything, answers, refusals, doorbell }
+        let (issues, lists, everything, answers, all_cues, doorbell) = Default::default();
+        let (generations, cues, refusals) = (Slots::new(), Slots::new(), Slots::new());
+        Self {
+            backend: backend.into(),
+            store,
+            generations,
+            issues,
+            lists,
+            everything,
+            answers,
+            cues,
+            all_cues,
+            refusals,
+            doorbell,
+        }
     }
 
     pub fn generation(&self, read: &Read, caller: &Caller) -> u64 {
@@ -87,7 +102,8 @@ impl Writes {
             Read::Links(id) | Read::Comments(id) => self.generation_of(id),
             Read::Run { plan, .. } | Read::Runs { plan, .. } => self.generation_of(plan),
             Read::Issues { .. } => count(&self.lists) + count(&self.everything),
-            Read::Plan(_) | Read::Plans(_) => count(&self.everything),
+            Read::Plan(id) => count(self.cues.at(Slot::of(id))) + count(&self.everything),
+            Read::Plans(_) => count(&self.all_cues) + count(&self.everything),
             _ => 0,
         }
     }
@@ -143,8 +159,11 @@ impl Writes {
     pub fn apply(&self, event: &Event) {
         match *event {
             Event::Refused(slot) => return advance(self.refusals.at(slot)),
-            Event::Wrote(slot) | Event::Cue(Some(slot)) => {
-                [self.generations.at(slot), &self.lists].into_iter().for_each(advance);
+            Event::Wrote(slot) => [self.generations.at(slot), &self.lists].into_iter().for_each(advance),
+            Event::Cue(Some(slot)) => {
+                [self.generations.at(slot), &self.lists, self.cues.at(slot), &self.all_cues]
+                    .into_iter()
+                    .for_each(advance);
             }
             Event::Cue(None) => advance(&self.everything),
             Event::Spread => advance(&self.issues),

@@ -30,9 +30,9 @@ fn serve(mapping: &str, tool: &Tap, keys: &str, cache: &str) -> Bridge {
     Bridge::serve_within(AS_DEPLOYED, &format!("backends: {{ tool: {{ {keys} }} }}"), &[])
 }
 
-/// The second reading, once `ttl` and `queries` have passed.
+/// The second reading, once its pages have expired. For Jenkins, so has the list of jobs, which names their last builds.
 async fn page(work: &str, mapping: &str, tool: &Tap, keys: &str, base: &str) {
-    let bridge = serve(mapping, tool, keys, "ttl: 0, finished: 10m");
+    let bridge = serve(mapping, tool, keys, if mapping == "jenkins" { "ttl: 0, finished: 10m" } else { "queries: 0" });
     let select =
         if base.ends_with("change-requests") { "dcterms:title,oslc_cm:state" } else { "dcterms:title,oslc_auto:state" };
     let first = with_query(&format!("/oslc/tool/{base}"), &[("select", select), ("paging", "true")]);

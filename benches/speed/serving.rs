@@ -53,16 +53,19 @@ pub async fn cached() {
         issuer.tap.url
     );
     let open = Bridge::serve_within(AS_DEPLOYED, &on_jira(&tool, ""), &[]);
-    let guarded = Bridge::serve_within(AS_DEPLOYED, &(on_jira(&tool, "rights: { read: [signed-in] }") + &sign_in), &[]);
+    let guarded =
+        Bridge::serve_within(AS_DEPLOYED, &(on_jira(&tool, "rights: { write: [signed-in] }") + &sign_in), &[]);
     let page = format!("{BASE}?oslc.select=*");
     for (work, path) in [("resource", "/oslc/bugs/change-requests/10001"), ("page of 100", &page)] {
         let body = open.get_with(path, &[]).await.body;
         nginx.folder.write("file", &body);
         for (way, bridge, header, most) in [
-            ("", &open, "Accept: */*".into(), 1.25),
+            ("", &open, "Accept: */*".to_owned(), 1.25),
             (", Basic", &guarded, "Authorization: Basic dXNlcjpsb25nIGVub3VnaA==".into(), 1.5),
             (", bearer", &guarded, format!("Authorization: Bearer {}", issuer.token("ES256", json!({}))), 1.5),
         ] {
+            let served = bridge.get_with(path, &[header.split_once(": ").unwrap()]).await.body;
+            assert_eq!(served.replace(&bridge.url, &open.url), body);
             let cost = |process, url: &str| {
                 let before = cpu_micros(process);
                 let requests = wrk(url, &header, 16, 2);

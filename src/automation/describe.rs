@@ -55,6 +55,11 @@ impl Builds {
 
     /// Without contributions and actions, which cost further reads.
     pub(super) fn describe(&self, execution: &Execution, kind: Kind) -> Resource {
+        if execution.is_open() {
+            // The replica that follows it may die before it has told of its end.
+            let lifetimes = self.access.backend.settings.lifetimes;
+            self.access.visitor.errand.used(lifetimes.validity(lifetimes.running));
+        }
         let (plan, result) = (&execution.plan, self.result_of(execution));
         let resource = if kind == Kind::Request {
             let request = Resource::blank(oslc_auto::AUTOMATION_REQUEST);

@@ -202,17 +202,18 @@ impl Builds {
 
     /// The providers that serve a plan: several where one folder lies in another.
     pub fn projects_of(&self, plan: &str) -> Vec<Option<String>> {
-        let mut projects = self.access.backend.configured_projects().unwrap_or_default();
-        projects.retain(|project| self.is_in(plan, project));
-        projects
+        let backend = &self.access.backend;
+        if backend.settings.projects.is_none() {
+            return vec![None];
+        }
+        let holding = backend.project_ids.iter().filter(|(name, id)| is_below(plan, id.get().unwrap_or(name)));
+        holding.map(|(name, _)| Some(name.clone())).collect()
     }
 
     /// Until the tool has been asked, a project's name stands for its id.
     fn is_in(&self, plan: &str, project: &Option<String>) -> bool {
-        project.as_ref().is_none_or(|name| {
-            let id = self.access.backend.project_ids.get(name).and_then(|known| known.get()).unwrap_or(name);
-            plan.strip_prefix(id).is_some_and(|rest| rest.starts_with('/'))
-        })
+        let ids = &self.access.backend.project_ids;
+        project.as_ref().is_none_or(|name| is_below(plan, ids.get(name).and_then(|known| known.get()).unwrap_or(name)))
     }
 
     fn mapping(&self) -> &Mapping {
@@ -222,6 +223,10 @@ impl Builds {
     fn site(&self) -> &Site {
         &self.access.backend.site
     }
+}
+
+fn is_below(plan: &str, project_id: &str) -> bool {
+    plan.as_bytes().get(project_id.len()) == Some(&b'/') && plan.starts_with(project_id)
 }
 
 fn millis_ago(span: Duration) -> i64 {

@@ -37,6 +37,8 @@ impl Lifetimes {
             _ if value.is_volatile() => self.running,
             Read::Account | Read::Projects | Read::Project(_) => self.ttl.max(ACCOUNT),
             Read::Run { .. } | Read::Contributions { .. } | Read::Tail { is_finished: true, .. } => self.finished,
+            // The plan has runs, so an empty page is a tool's passing 404.
+            Read::Runs { newest: Some(_), .. } if value.bytes() == 0 => self.not_found,
             // A new run gives its plan another key.
             Read::Runs { newest: Some(_), .. } => self.finished,
             Read::Issues { .. } | Read::Runs { .. } => self.queries,

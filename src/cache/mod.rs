@@ -12,6 +12,7 @@ use oslc_bridge_adapter::{Error, Position, Result, Search};
 
 pub use lifetimes::{Lifetimes, Validity};
 
+const LARGE_ENTRY_BYTES: usize = 64 << 10;
 const ENTRY_OVERHEAD_BYTES: usize = 512;
 
 pub struct Cache(moka::future::Cache<Key, Entry>);
@@ -142,7 +143,8 @@ impl Cache {
             .eviction_policy(EvictionPolicy::lru())
             .weigher(|key: &Key, entry: &Entry| {
                 let bytes = ENTRY_OVERHEAD_BYTES + key.read.bytes() + entry.answer().map_or(0, |own| own.bytes);
-                bytes.try_into().unwrap_or(u32::MAX)
+                // The allocator holds on to more, between what lives.
+                (bytes + bytes / 4).try_into().unwrap_or(u32::MAX)
             })
             .expire_after(Ends);
         Self(cache.build())
@@ -177,6 +179,9 @@ impl Cache {
                 entry => break entry,
             }
         };
+        if let (Some(answer), Some(_)) = (entry.answer(), had_it) {
+            self.make_room(answer.bytes).await;
+        }
         match entry {
             Entry::Answered(answer) => match (answer.value(), had_it) {
                 (Some(value), None) => Lookup::Hit(value, answer.validity),
@@ -196,6 +201,14 @@ impl Cache {
     pub async fn keep(&self, key: Key, value: Arc<dyn Any + Send + Sync>, bytes: usize, validity: Validity) {
         let answer = Answer { value, bytes, asked: Instant::now(), validity, ends: validity.usable_until, refusals: 0 };
         self.0.insert(key, Entry::Answered(answer)).await;
+        self.make_room(bytes).await;
+    }
+
+    /// moka evicts only now and then, and by that time large entries have overrun the budget.
+    async fn make_room(&self, added: usize) {
+        if added > LARGE_ENTRY_BYTES {
+            self.0.run_pending_tasks().await;
+        }
     }
 
     pub async fn forget(&self, key: &Key) {

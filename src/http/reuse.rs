@@ -28,12 +28,6 @@ struct Kept {
 
 /// For a caller who has been let in.
 pub async fn answer(access: Access, target: &Target, head: &Parts, body: Body) -> Result<Reply> {
-    // A template expires by the clock.
-    let is_reusable =
-        matches!(head.method, Method::GET | Method::HEAD) && !matches!(target, Target::Template(_) | Target::View(..));
-    let Some(key) = is_reusable.then(|| access.key(Read::Answer(variant(&access, head)))).flatten() else {
-        return Box::pin(answer_of_backend(access, target, head, body)).await;
-    };
     if let Freshness::Since(_) = access.visitor.errand.freshness {
         let writes = access.backend.writes.clone();
         let reply = Box::pin(answer_of_backend(access, target, head, body)).await;
@@ -41,6 +35,12 @@ pub async fn answer(access: Access, target: &Target, head: &Parts, body: Body) -
         writes.renewed();
         return reply;
     }
+    // A template expires by the clock, and a view is for people.
+    let is_reusable =
+        matches!(head.method, Method::GET | Method::HEAD) && !matches!(target, Target::Template(_) | Target::View(..));
+    let Some(key) = is_reusable.then(|| access.key(Read::Answer(variant(&access, head)))).flatten() else {
+        return Box::pin(answer_of_backend(access, target, head, body)).await;
+    };
     let now = Instant::now();
     let Some(kept) = access.bridge.cache.find::<Kept>(&key).await.filter(|own| now < own.validity.usable_until) else {
         return Box::pin(make(access, key, target, head)).await;

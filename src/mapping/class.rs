@@ -219,13 +219,16 @@ impl Class {
         let mut resource = Resource::blank(self.kind.class())
             .with(dcterms::IDENTIFIER, identifier)
             .with(dcterms::TITLE, Value::rich(identifier));
-        for property in &self.properties {
-            let mut values = property.values(record, site, note);
-            if property.format == Some(NativeFormat::IssueId) {
-                // A relation names both of its ends.
-                values.retain(|value| value.iri() != Some(&site.change_request(identifier)));
+        for alike in self.properties.chunk_by(Property::reads_like) {
+            let natives = alike[0].read(record);
+            for property in alike {
+                let mut values = property.values_of(&natives, site, note);
+                if property.format == Some(NativeFormat::IssueId) {
+                    // A relation names both of its ends.
+                    values.retain(|value| value.iri() != Some(&site.change_request(identifier)));
+                }
+                self.apply(property, values, &mut resource);
             }
-            self.apply(property, values, &mut resource);
         }
         if self.kind == Kind::Result {
             withhold_early_verdict(&mut resource);

@@ -168,14 +168,35 @@ impl Property {
     }
 
     pub fn values(&self, record: &Record, site: &Site, note: &mut dyn FnMut(&Self, Note)) -> Vec<Value> {
-        let is_url = self.value_type == ValueType::Resource && !self.has_table() && self.format.is_none();
-        let mut natives = self.natives(record, if is_url { Escape::Url } else { Escape::None });
+        self.values_of(&self.read(record), site, note)
+    }
+
+    pub(super) fn read<'a>(&self, record: &'a Record) -> Vec<Cow<'a, Json>> {
+        self.natives(record, if self.is_url() { Escape::Url } else { Escape::None })
+    }
+
+    /// Whether both render one template in the same way. That is slow, and the state predicates often share theirs.
+    pub(super) fn reads_like(&self, other: &Self) -> bool {
+        matches!((&self.input, &other.input), (Input::Template(own), Input::Template(theirs)) if own == theirs)
+            && (self.is_url(), &self.split) == (other.is_url(), &other.split)
+    }
+
+    fn is_url(&self) -> bool {
+        self.value_type == ValueType::Resource && !self.has_table() && self.format.is_none()
+    }
+
+    pub(super) fn values_of(
+        &self,
+        mut natives: &[Cow<Json>],
+        site: &Site,
+        note: &mut dyn FnMut(&Self, Note),
+    ) -> Vec<Value> {
         if !self.is_many && natives.len() > 1 {
             note(self, Note::SeveralMatches);
-            natives.truncate(1);
+            natives = &natives[..1];
         }
         let mut values = Vec::with_capacity(natives.len());
-        for native in &natives {
+        for native in natives {
             match self.convert(native, site) {
                 Some(value) if values.contains(&value) => {}
                 Some(Value::Literal(literal)) if literal.lexical().is_empty() => {}

@@ -69,7 +69,7 @@ impl Site {
     }
 
     pub fn iri(&self, target: &Target) -> Iri {
-        Iri::unchecked(&format!("{}{}", self.root, target.path()))
+        Iri::unchecked(&[self.root.as_str(), &target.path()].concat())
     }
 
     pub fn member(&self, member: Member) -> Iri {

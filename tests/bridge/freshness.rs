@@ -31,6 +31,10 @@ async fn no_cache_reads_afresh_and_those_after_it_see_that_too() {
         let seen = async |headers| shows(&rig.bridge, target, headers, title).await;
         assert_eq!([seen(&[]).await, seen(&[header]).await, seen(&[]).await], [false, true, true]);
     }
+    rig.redmine.change(|issues| issues[0].subject = "Fourth".into());
+    let form = [NO_CACHE, ("content-type", "application/x-www-form-urlencoded")];
+    rig.bridge.send(reqwest::Method::POST, RedmineRig::BASE, &form, "oslc.select=dcterms:title").await.ok();
+    assert!(shows(&rig.bridge, &query, &[], "Fourth").await);
     rig.tap.inject("GET", Fault::Answer(502, ""));
     assert_eq!(rig.bridge.get_with(ISSUE, &[NO_CACHE]).await.status, 502);
 }
@@ -95,6 +99,8 @@ async fn finished_runs_outlast_running_ones_and_their_lists_cost_no_call_for_eac
     }
     add("plain", 0);
     let list = async || rig.bridge.members("/oslc/ci/results", &[]).await;
+    rig.tap.inject_once("/job/old3/", Fault::Answer(404, ""));
+    list().await;
     let results = list().await;
     rig.tap.take();
     assert_eq!((list().await.len(), rig.tap.count("")), (21, 2));

@@ -13,7 +13,8 @@ const SCHEMAS: [(&str, &str, &str); 2] = [
         concat!(
             include_str!("../../docs/settings.md"),
             include_str!("../../docs/sign-in.md"),
-            include_str!("../../docs/operating.md"), include_str!("../../docs/caching.md")
+            include_str!("../../docs/operating.md"),
+            include_str!("../../docs/caching.md")
         ),
     ),
     (
@@ -21,7 +22,8 @@ const SCHEMAS: [(&str, &str, &str); 2] = [
         include_str!("../../schemas/mapping.schema.json"),
         concat!(
             include_str!("../../docs/mappings.md"),
-            include_str!("../../docs/rest.md"), include_str!("../../docs/caching.md"),
+            include_str!("../../docs/rest.md"),
+            include_str!("../../docs/caching.md"),
             include_str!("../../docs/automation.md")
         ),
     ),

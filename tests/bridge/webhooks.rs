@@ -95,6 +95,11 @@ async fn jenkins_proves_it_by_basic_and_names_its_job_by_url() {
         assert_eq!(deliver(&rig.bridge, "ci", ("authorization", login), &body.to_string()).await, status);
         assert_eq!(state().await, seen);
     }
+    // The list of jobs has said that this one has no builds.
+    assert_eq!(rig.bridge.members("/oslc/ci/results", &[]).await.len(), 1);
+    rig.jenkins.controller().add_build("plain", std::time::Duration::ZERO).unwrap();
+    assert_eq!(deliver(&rig.bridge, "ci", ("authorization", SECRET), r#"{"url": "job/plain/"}"#).await, 204);
+    assert_eq!(rig.bridge.members("/oslc/ci/results", &[]).await.len(), 2);
 }
 
 #[tokio::test]

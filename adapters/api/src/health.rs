@@ -76,13 +76,18 @@ impl Health {
     }
 
     pub(crate) fn record(&self, caller: &Caller, outcome: std::result::Result<&Reply, &Error>, took: Duration) {
+        // A file that its sender has cut off says nothing of the tool.
+        if outcome.is_err_and(|error| error.kind == ErrorKind::Invalid) {
+            return;
+        }
         let mut state = self.state();
         if let Ok(reply) = outcome
             && let (status @ (429 | 503), Some(wait)) = (reply.status(), reply.retry_after())
         {
             let now = Instant::now();
             state.pauses.retain(|_, end| *end > now);
-            state.pauses.insert((status == 429).then(|| caller.fingerprint()), now + wait.min(LONGEST_PAUSE));
+            let end = state.pauses.entry((status == 429).then(|| caller.fingerprint())).or_insert(now);
+            *end = (*end).max(now + wait.min(LONGEST_PAUSE));
         }
         // A 500 may be about one record only.
         let failure = match outcome {

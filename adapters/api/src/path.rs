@@ -16,17 +16,27 @@ use crate::scalar_text;
 pub struct JsonPath {
     source: String,
     query: JpQuery,
-    /// Most paths only name members, and are followed many times faster without the library.
-    members: Option<Vec<String>>,
+    shortcut: Option<Shortcut>,
+}
+
+/// Most paths only name members, and are followed many times faster without the library.
+#[derive(Clone, Debug)]
+enum Shortcut {
+    /// `$.a.b`
+    Nested(Vec<String>),
+    /// `$['a','b']`
+    Each(Vec<String>),
 }
 
 impl JsonPath {
     pub fn all<'a>(&self, json: &'a Value) -> Vec<&'a Value> {
-        if let Some(members) = &self.members {
-            return members.iter().try_fold(json, |within, name| within.get(name)).into_iter().collect();
+        match &self.shortcut {
+            Some(Shortcut::Nested(names)) => {
+                names.iter().try_fold(json, |within, name| within.get(name)).into_iter().collect()
+            }
+            Some(Shortcut::Each(names)) => names.iter().filter_map(|name| json.get(name)).collect(),
+            None => js_path_process(&self.query, json).unwrap_or_default().into_iter().map(|found| found.val).collect(),
         }
-        let matches = js_path_process(&self.query, json).unwrap_or_default();
-        matches.into_iter().map(|found| found.val).collect()
     }
 
     /// Like [`Self::all`], but an array stands for its items.
@@ -61,7 +71,7 @@ impl FromStr for JsonPath {
 
     fn from_str(source: &str) -> Result<Self, String> {
         let advice = match parse_json_path(source) {
-            Ok(query) => return Ok(Self { source: source.into(), query, members: members(source) }),
+            Ok(query) => return Ok(Self { source: source.into(), query, shortcut: Shortcut::of(source) }),
             Err(_) if !source.starts_with('$') => format!("start it at the record: `$.{source}`"),
             Err(JsonPathError::PestError(_)) => {
                 "check its brackets and quotes; paths look like `$.a.b`, `$.list[*]` or \
@@ -74,9 +84,18 @@ impl FromStr for JsonPath {
     }
 }
 
-fn members(source: &str) -> Option<Vec<String>> {
-    let is_plain = |name: &&str| !name.is_empty() && name.bytes().all(|own| own.is_ascii_alphanumeric() || own == b'_');
-    source.strip_prefix("$.")?.split('.').map(|name| Some(name).filter(is_plain).map(Into::into)).collect()
+impl Shortcut {
+    fn of(source: &str) -> Option<Self> {
+        let is_plain =
+            |name: &&str| !name.is_empty() && name.bytes().all(|own| own.is_ascii_alphanumeric() || own == b'_');
+        let names = |text: &str, between| {
+            text.split(between).map(|own| Some(own).filter(is_plain).map(Into::into)).collect::<Option<_>>()
+        };
+        match source.strip_prefix("$.") {
+            Some(rest) => names(rest, ".").map(Self::Nested),
+            None => names(source.strip_prefix("$['")?.strip_suffix("']")?, "','").map(Self::Each),
+        }
+    }
 }
 
 impl TryFrom<String> for JsonPath {
@@ -90,5 +109,24 @@ impl TryFrom<String> for JsonPath {
 impl fmt::Display for JsonPath {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str(&self.source)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_shortcut_finds_what_the_library_does() {
+        for source in ["$.a", "$.a.b", "$.a.b.c", "$.none", "$['b','none','a']"] {
+            let path: JsonPath = source.parse().unwrap();
+            assert!(path.shortcut.is_some());
+            let long_way = JsonPath { shortcut: None, ..path.clone() };
+            for json in [json!({ "a": { "b": null }, "b": 1 }), json!({ "a": [{ "b": 1 }] }), json!([1]), json!("a")] {
+                assert_eq!(path.all(&json), long_way.all(&json), "{source} in {json}");
+            }
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Files, streamed. A transfer may take any time, but may not stand still for longer than a call may take.
 
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use bytes::Bytes;
@@ -72,7 +73,16 @@ impl Client {
         let label = call.label();
         let (progress, is_cut_off) = (Arc::new(Notify::new()), Arc::new(OnceLock::new()));
         let (on_chunk, on_error) = (progress.clone(), is_cut_off.clone());
-        let chunks = content.chunks.inspect(move |_| on_chunk.notify_one()).inspect_err(move |_| _ = on_error.set(()));
+        let mut chunks =
+            content.chunks.inspect(move |_| on_chunk.notify_one()).inspect_err(move |_| _ = on_error.set(()));
+        let awaits_sender = Arc::new(AtomicBool::new(false));
+        let on_poll = awaits_sender.clone();
+        let chunks = stream::poll_fn(move |context| {
+            let polled = chunks.poll_next_unpin(context);
+            on_poll.store(polled.is_pending(), Ordering::Relaxed);
+            polled
+        });
+        let cut_off = || Error::new(ErrorKind::Invalid, "the file was cut off on its way to the bridge; send it again");
 
         let mut request =
             self.request(caller, call)?.header(ACCEPT, "application/json").header(CONTENT_TYPE, media_type);
@@ -82,9 +92,7 @@ impl Client {
         let exchange = async {
             match request.body(reqwest::Body::wrap_stream(chunks)).send().await {
                 Ok(response) => self.read(response, label.clone()).await,
-                Err(_) if is_cut_off.get().is_some() => {
-                    Err(Error::new(ErrorKind::Invalid, "the file was cut off on its way to the bridge; send it again"))
-                }
+                Err(_) if is_cut_off.get().is_some() => Err(cut_off()),
                 Err(error) => Err(self.transport_error(&label, &error)),
             }
         };
@@ -92,7 +100,7 @@ impl Client {
         let upload = async {
             tokio::select! {
                 reply = exchange => reply,
-                () = standstill => Err(self.silence(&label)),
+                () = standstill => Err(if awaits_sender.load(Ordering::Relaxed) { cut_off() } else { self.silence(&label) }),
             }
         };
         self.watched(caller, &label, upload, |reply| reply).await

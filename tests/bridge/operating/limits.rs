@@ -5,12 +5,13 @@ use std::time::Duration;
 use axum::Router;
 use axum::body::{Body, Bytes};
 use futures_util::future::join_all;
+use oslc_bridge_simulators::jira::{Dialect, Jira};
 use reqwest::Method;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use super::bodies::gzip;
-use crate::support::{Bridge, Fault, JenkinsRig, Tap, eventually, request};
+use crate::support::{Bridge, Fault, JenkinsRig, Tap, Tracker, eventually, request};
 
 const PLAN: &str = "/oslc/ci/plans/plain";
 const POST: &str = "POST /oslc/ci/requests HTTP/1.1\r\nHost: localhost\r\nContent-Type: text/turtle\r\n";
@@ -122,4 +123,14 @@ async fn connections_are_limited() {
     assert!(probe().await.starts_with("HTTP/1.1 503"));
     drop(idle);
     eventually("there is room again", async || probe().await.starts_with("HTTP/1.1 200")).await;
+}
+
+#[tokio::test]
+async fn an_upload_that_stands_still_is_not_blamed_on_the_tool() {
+    let (jira, keys) = (Jira::sample(Dialect::DataCenter), "credentials: { token: bridge-token }, timeout: 2s");
+    let bridge = Tracker::jira_with(jira, Dialect::DataCenter, keys, "").await.bridge;
+    let sent =
+        "POST /oslc/bugs/change-requests/10001/attachments HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\nx";
+    assert!(rest_of(connect(&bridge, sent).await).await.starts_with("HTTP/1.1 400"));
+    assert_eq!(bridge.metric("tool_calls_total{backend=\"bugs\",outcome=\"timeout\"}").await, None);
 }
