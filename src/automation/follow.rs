@@ -18,6 +18,8 @@ use crate::store::{Progress, StoredRequest};
 /// A request is looked at again after a tenth of its age, within these bounds.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
+/// After this, the requests of a plan that are still due wait for the next round.
+const LONGEST_VISIT: Duration = Duration::from_secs(2);
 
 /// What the follower remembers of a request. None of it is needed after a restart.
 struct Watch {
@@ -110,26 +112,44 @@ impl Builds {
             Some(after) => self.access.call(self.server.survey(&self.access.caller, plan, after, followed.len())).await,
             None => Ok(Survey::default()),
         };
-        let mut changed = Vec::new();
+        let (mut changed, mut unseen) = (Vec::new(), Vec::new());
         for own in followed {
             let sighting = match survey.as_ref().map(|survey| self.look_in_survey(&own.request, survey)) {
                 Ok(Some(sighting)) => Ok(sighting),
                 _ if own.watch.due > now => continue,
-                Ok(None) => self.look(&own.request).await,
+                Ok(None) => {
+                    unseen.push(own);
+                    continue;
+                }
                 Err(failure) => Err(failure.clone()),
             };
-            if let (Err(failure), false) = (&sighting, own.watch.is_failing) {
-                let (backend, cause) = (self.access.name(), failure.cause());
-                tracing::warn!(backend, request = own.request.id, cause, "cannot follow the request; trying on");
-            }
-            if own.take(sighting) {
-                changed.push(own.request.clone());
-            }
+            changed.extend(self.take(own, sighting));
         }
+        self.save(&changed).await?;
+        // These cost calls of their own. Many of them must not hold up the rest, and each is saved as it comes.
+        unseen.sort_by_key(|own| own.watch.due);
+        let begun = Instant::now();
+        for own in unseen.into_iter().take_while(|_| begun.elapsed() < LONGEST_VISIT) {
+            let sighting = self.look(&own.request).await;
+            self.save(self.take(own, sighting).as_slice()).await?;
+        }
+        Ok(())
+    }
+
+    /// Gives the request if it has changed.
+    fn take(&self, own: &mut Followed, sighting: Result<Sighting>) -> Option<StoredRequest> {
+        if let (Err(failure), false) = (&sighting, own.watch.is_failing) {
+            let (backend, cause) = (self.access.name(), failure.cause());
+            tracing::warn!(backend, request = own.request.id, cause, "cannot follow the request; trying on");
+        }
+        own.take(sighting).then(|| own.request.clone())
+    }
+
+    async fn save(&self, changed: &[StoredRequest]) -> sqlx::Result<()> {
         if changed.is_empty() {
             return Ok(());
         }
-        let outcome = self.access.bridge.store.advance(&changed).await;
+        let outcome = self.access.bridge.store.advance(changed).await;
         self.access.backend.writes.stored();
         outcome
     }

@@ -125,19 +125,13 @@ impl Builds {
             Progress::Lost { .. } => other.modified >= request.created,
             _ => false,
         };
-        for rival in access
-            .bridge
-            .store
-            .requests(access.name(), Some(&request.plan), None, RIVALS)
-            .await?
-            .iter()
-            .filter(is_rival)
-        {
-            if access
-                .call(self.server.possible_tickets(&access.caller, &submission(rival)))
-                .await?
-                .iter()
-                .any(|own| own == ticket)
+        let (own, latest) = (
+            submission(request),
+            access.bridge.store.requests(access.name(), Some(&request.plan), None, RIVALS).await?,
+        );
+        let rivals = latest.iter().filter(is_rival).map(submission);
+        for rival in rivals.filter(|rival| !self.server.tells_apart(&own, rival)).collect::<Vec<_>>() {
+            if access.call(self.server.possible_tickets(&access.caller, &rival)).await?.iter().any(|own| own == ticket)
             {
                 return Ok(true);
             }

@@ -150,6 +150,11 @@ pub trait BuildServer: Send + Sync {
     /// What the ids of a project's plans start with. `None` if there is no such project.
     async fn project_id(&self, caller: &Caller, project: &str) -> Result<Option<String>>;
 
+    /// Whether no ticket can be among the [`Self::possible_tickets`] of both. That spares asking for them.
+    fn tells_apart(&self, _one: &Submission, _other: &Submission) -> bool {
+        false
+    }
+
     /// The id of the plan that a webhook means by this.
     fn plan_named_by(&self, subject: String) -> String {
         subject

@@ -110,6 +110,13 @@ impl BuildServer for Jenkins {
         self.overview(caller, plan, after, expected).await
     }
 
+    fn tells_apart(&self, one: &Submission, other: &Submission) -> bool {
+        let differs = |(name, value): &(String, String)| {
+            other.parameters.iter().any(|own| own.0 == *name && own.1.trim() != value.trim())
+        };
+        one.parameters.iter().any(differs)
+    }
+
     fn could_be_of(&self, run: &Run, submission: &Submission) -> bool {
         queue::could_be_of(run, submission)
     }

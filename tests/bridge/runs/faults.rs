@@ -165,3 +165,25 @@ async fn somebody_elses_build_with_a_reused_queue_id_is_not_taken() {
     }
     rig.bridge.await_state(&dropped, "oslc_auto:canceled").await;
 }
+
+#[tokio::test]
+async fn lost_answers_cost_calls_in_step_with_their_number() {
+    let (rig, mut requests) = (JenkinsRig::with(JenkinsRig::TOKEN).await, Vec::new());
+    rig.change("team/app", |job| job.is_concurrent = true);
+    rig.tap.inject("POST", Fault::LoseAnswer(502));
+    rig.tap.inject("GET /queue", Fault::Answer(500, ""));
+    for index in 0..20 {
+        requests.push(
+            post_with_key(&rig.bridge, &index.to_string(), &request(APP, &[("NOTE", &format!("'{index}'"))]))
+                .await
+                .created(),
+        );
+    }
+    rig.advance(JenkinsRig::RUN_TIME * 2);
+    rig.tap.take();
+    rig.tap.heal();
+    for request in &requests {
+        rig.bridge.await_state(request, "oslc_auto:complete").await;
+    }
+    assert!(rig.tap.count("") < 100, "{}", rig.tap.count(""));
+}
