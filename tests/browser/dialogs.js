@@ -209,11 +209,13 @@ inBrowser('a run is left, canceled and kept, and another is torn down', async (p
 
 inBrowser('a dialog weighs under 60 KB, with all that it loads', async (page) => {
   for (const [provider, label] of [['/oslc/ci', 'Select automation results'], [BRK, 'New change request']]) {
-    const sizes = new Map();
-    page.on('response', (response) => sizes.set(response.url(), Number(response.headers()['content-length'])));
+    const responses = new Map();
+    page.on('response', (response) => responses.set(response.url(), response));
     await page.goto((await discover(provider, label))['oslc:dialog']['rdf:resource'], { waitUntil: 'networkidle' });
     await page.locator('#found label, #fields').first().waitFor();
-    const total = [...sizes.values()].reduce((sum, size) => sum + size);
+    // Unpacked, as a client without gzip gets them.
+    const bodies = await Promise.all([...responses.values()].map((response) => response.body()));
+    const total = bodies.reduce((sum, body) => sum + body.length, 0);
     assert(total > 20_000 && total < 60_000, `${label}: ${total}`);
   }
 });
