@@ -3,9 +3,20 @@
 use std::fs::{read_dir, read_to_string};
 use std::process::Command;
 
+const ROUNDS: usize = 5;
+
 pub fn median(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values[values.len() / 2]
+}
+
+/// The medians of rounds that take turns, so that a busy moment of the machine does not count against one side.
+pub async fn alternating(ours: impl AsyncFn() -> f64, theirs: impl AsyncFn() -> f64) -> (f64, f64) {
+    let mut rounds = (Vec::new(), Vec::new());
+    for _ in 0..ROUNDS {
+        rounds.extend([(ours().await, theirs().await)]);
+    }
+    (median(rounds.0), median(rounds.1))
 }
 
 /// A process and its children.
@@ -47,12 +58,12 @@ pub fn wrk(url: &str, header: &str, connections: u32, seconds: u32) -> f64 {
 }
 
 /// Repeats the work until the process has spent long enough on it to be measured.
-pub async fn cpu_micros_each(process: u32, work: impl AsyncFn(u32)) -> f64 {
+pub async fn cpu_micros_each(process: u32, work: impl AsyncFn()) -> f64 {
     let (before, mut count) = (cpu_micros(process), 0);
     while cpu_micros(process) - before < 1e6 {
         for _ in 0..10 {
             count += 1;
-            work(count).await;
+            work().await;
         }
     }
     (cpu_micros(process) - before) / f64::from(count)

@@ -7,13 +7,12 @@ use std::time::{Duration, Instant};
 use oslc_bridge_simulators::jira::{Dialect, Jira};
 use serde_json::{Value, json};
 
-use crate::meter::{cpu_micros, cpu_micros_each, median, resident_mebibytes, wrk};
+use crate::meter::{alternating, cpu_micros, cpu_micros_each, median, resident_mebibytes, wrk};
 use crate::nginx::Nginx;
 use crate::support::{Bridge, Folder, Issuer, Tap, client, free_port, with_query};
 use crate::{AS_DEPLOYED, row};
 
 const BASE: &str = "/oslc/bugs/projects/BRK/change-requests";
-const ROUNDS: usize = 5;
 /// All that the mapping makes of an issue's own record.
 const MAPPED: &str = "dcterms:identifier,oslc:shortId,oslc:shortTitle,dcterms:title,dcterms:description,dcterms:type,\
     dcterms:subject,dcterms:creator,dcterms:contributor,dcterms:created,dcterms:modified,oslc_cm:closeDate,oslc_cm:status,\
@@ -72,10 +71,10 @@ pub async fn cached() {
                 (cpu_micros(process) - before) / requests
             };
             let theirs = format!("http://127.0.0.1:{}/file", nginx.port);
-            let round = |_| (cost(bridge.process.id(), &bridge.at(path)), cost(nginx.process.id(), &theirs));
-            let (ours, theirs) = (0..ROUNDS).map(round).unzip();
+            let ours = async || cost(bridge.process.id(), &bridge.at(path));
+            let costs = alternating(ours, async || cost(nginx.process.id(), &theirs)).await;
             let work = format!("CPU for a cached {work}, {} kB{way}; nginx", body.len() / 1000);
-            row(&work, (median(ours), median(theirs)), " µs", most);
+            row(&work, costs, " µs", most);
         }
     }
 }
@@ -93,14 +92,11 @@ pub async fn mapping() {
         assert_eq!(serde_json::from_slice::<Value>(&json).unwrap()["total"], 100);
         started.elapsed().as_secs_f64() * 1000.0
     };
-    let read = async |_| assert_eq!(bridge.get_with(&page, &[]).await.status, 200);
-    let (mut ours, mut theirs) = (Vec::new(), Vec::new());
-    for _ in 0..ROUNDS {
-        ours.push(cpu_micros_each(bridge.process.id(), read).await / 1000.0);
-        theirs.push(median((0..100).map(parse).collect()));
-    }
+    let read = async || assert_eq!(bridge.get_with(&page, &[]).await.status, 200);
+    let ours = async || cpu_micros_each(bridge.process.id(), read).await / 1000.0;
+    let costs = alternating(ours, async || median((0..100).map(parse).collect())).await;
     let work = format!("CPU for 100 Jira issues, {} kB, to RDF/XML; parsing them", json.len() / 1000);
-    row(&work, (median(ours), median(theirs)), " ms", 3.0);
+    row(&work, costs, " ms", 3.0);
 }
 
 pub async fn miss() {
