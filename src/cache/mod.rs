@@ -143,8 +143,8 @@ impl Cache {
             .eviction_policy(EvictionPolicy::lru())
             .weigher(|key: &Key, entry: &Entry| {
                 let bytes = ENTRY_OVERHEAD_BYTES + key.read.bytes() + entry.answer().map_or(0, |own| own.bytes);
-                // The allocator holds on to more, between what lives.
-                (bytes + bytes / 4).try_into().unwrap_or(u32::MAX)
+                // The allocator holds on to more, between what lives, once entries of many sizes have come and gone.
+                (bytes + bytes / 2).try_into().unwrap_or(u32::MAX)
             })
             .expire_after(Ends);
         Self(cache.build())

@@ -128,9 +128,7 @@ impl Reply {
     }
 
     pub fn with_body(self, content: Representation) -> Self {
-        // Without the room that it has grown into, since it may be kept.
-        Self { body: Content::Whole(content.body.into_bytes().into_boxed_slice().into()), ..self }
-            .with(CONTENT_TYPE, content.content_type)
+        Self { body: Content::Whole(content.body.into()), ..self }.with(CONTENT_TYPE, content.content_type)
     }
 
     pub fn with_link(self, target: &Iri, relation: &str) -> Self {
@@ -153,7 +151,7 @@ impl Reply {
         }
         let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
         let Ok(packed) = encoder.write_all(plain).and_then(|()| encoder.finish()) else { return self };
-        self.body = Content::Whole(packed.into_boxed_slice().into());
+        self.body = Content::Whole(packed.into());
         let etag = self.headers.remove(ETAG).and_then(|own| Some(own.to_str().ok()?.strip_suffix('"')?.to_owned()));
         etag.into_iter().fold(self, |reply, open| reply.with(ETAG, open + "-gzip\"")).with(CONTENT_ENCODING, "gzip")
     }
@@ -163,7 +161,9 @@ impl Reply {
         let media_type = self.headers.get(CONTENT_TYPE)?.as_bytes();
         let is_data = !media_type.starts_with(b"text/html") && !media_type.starts_with(b"text/plain");
         let Content::Whole(body) = &self.body else { return None };
-        (self.status == StatusCode::OK && is_data).then(|| Ready { headers: self.headers.clone(), body: body.clone() })
+        // A copy, since the body has room to grow, and shrinking it in place would leave a hole that no later one fits.
+        let ready = || Ready { headers: self.headers.clone(), body: Bytes::copy_from_slice(body) };
+        (self.status == StatusCode::OK && is_data).then(ready)
     }
 
     /// A 304 if the caller has it already.
