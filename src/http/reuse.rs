@@ -64,7 +64,7 @@ async fn make(access: Access, key: Key, target: &Target, head: &Parts) -> Result
     let reply = answer_of_backend(access.clone(), target, head, Body::empty()).await?.compressed_for(head);
     let lifetimes = access.backend.settings.lifetimes;
     let validity = access.visitor.errand.validity(lifetimes.validity(lifetimes.ttl));
-    match validity.filter(|own| own.fresh_until > Instant::now()).zip(reply.to_ready()) {
+    match validity.filter(|own| own.fresh_until > Instant::now()).and_then(|own| Some((own, reply.to_ready()?))) {
         Some((validity, ready)) => {
             let (bytes, kept) = (ready.bytes(), Arc::new(Kept { ready, validity, is_being_renewed: false.into() }));
             access.bridge.cache.keep(key, kept, bytes, validity).await;
