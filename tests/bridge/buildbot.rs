@@ -1,11 +1,13 @@
 //! Against the server that `tests/servers/buildbot start` sets up. Its output is the environment.
 
+use std::time::Duration;
+
 use serde_json::Value;
 use tokio::sync::{Mutex, MutexGuard};
 
 use crate::behaviour::{behaves, seeded};
-use crate::runs::faults::kill_at;
-use crate::support::{Bridge, Fault, Folder, Tap, client, request, variable};
+use crate::runs::faults::{kill_at, sure_to_trigger};
+use crate::support::{Bridge, Fault, Folder, Tap, client, eventually, patience, request, variable};
 
 /// A builder runs one build at a time, and replaces waiting requests. So one test has it at a time.
 static TURN: Mutex<()> = Mutex::const_new(());
@@ -30,11 +32,21 @@ impl Rig {
     }
 }
 
-/// Buildbot's own word.
+/// Buildbot's own word. Under load it breaks some answers, which shows only if it closes the connection.
+async fn list(kind: &str, target: &str) -> Vec<Value> {
+    let url = format!("{}/api/v2/{target}", variable("BUILDBOT_URL"));
+    let read = async || client().get(&url).header("connection", "close").send().await?.bytes().await;
+    for () in patience() {
+        if let Some(answer) = read().await.ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) {
+            return answer[kind].as_array().unwrap().clone();
+        }
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    panic!("{url} gives no whole answer");
+}
+
 async fn builds(builder: &str) -> Vec<Value> {
-    let url = format!("{}/api/v2/builders/{builder}/builds?property=*", variable("BUILDBOT_URL"));
-    let answer: Value = serde_json::from_str(&client().get(url).send().await.unwrap().text().await.unwrap()).unwrap();
-    answer["builds"].as_array().unwrap().clone()
+    list("builds", &format!("builders/{builder}/builds?property=*")).await
 }
 
 #[tokio::test]
@@ -136,8 +148,8 @@ async fn killed_at_any_point_it_starts_each_build_at_most_once_and_then_behaves(
     let mut results = kill_at(&points, &mut rig.bridge, &rig.tap, body, || {}).await;
     rig.tap.inject("POST", Fault::LoseAnswer(502));
     results.push(("lost".into(), rig.bridge.post("/oslc/ci/requests", &body("lost")).await.result()));
-    // Requests run in order, so the last one ends last.
-    rig.bridge.await_state(&results.last().unwrap().1, "oslc_auto:complete").await;
+    let is_idle = async || list("buildrequests", "buildrequests?complete=false").await.is_empty();
+    eventually("Buildbot is idle", is_idle).await;
 
     let (all, mut found) = (builds("smoke").await, 0);
     for (note, result) in &results {
@@ -154,7 +166,7 @@ async fn killed_at_any_point_it_starts_each_build_at_most_once_and_then_behaves(
             ref several => panic!("{note} has started {several:?}"),
         }
     }
-    assert!(found >= 9, "{found}");
+    assert!(found >= sure_to_trigger(&points), "{found}");
 
     // Another bridge sees these builds as somebody else's, and none of them changes any more.
     drop(rig);

@@ -73,7 +73,7 @@ async fn the_old_answer_serves_while_one_call_renews_it() {
     let rig = with_cache("ttl: 4s, stale_while_revalidate: 2s").await;
     rig.bridge.get_with(ISSUE, &[]).await;
     rig.redmine.change(|issues| issues[0].subject = "Changed".into());
-    rig.tap.inject("/issues/1", Fault::Delay(Duration::from_millis(500)));
+    rig.tap.inject("/issues/1", Fault::Delay(Duration::from_secs(2)));
     tokio::time::sleep(Duration::from_millis(4050)).await;
     assert_eq!(join_all((0..20).map(|_| shows(&rig.bridge, ISSUE, &[], "Changed"))).await, [false; 20]);
     eventually("it is renewed", async || shows(&rig.bridge, ISSUE, &[], "Changed").await).await;

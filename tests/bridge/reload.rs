@@ -3,7 +3,7 @@
 use std::os::unix::fs::symlink;
 use std::time::Duration;
 
-use crate::support::{Bridge, Folder, JenkinsRig, RedmineRig};
+use crate::support::{Bridge, Folder, JenkinsRig, RedmineRig, patience};
 
 const ISSUE: &str = "/oslc/bugs/change-requests/1";
 
@@ -14,7 +14,7 @@ fn overlay(title: &str) -> String {
 }
 
 async fn await_metric(bridge: &Bridge, line: &str) -> String {
-    for _ in 0..300 {
+    for () in patience() {
         let metrics = bridge.get("/metrics").await.body;
         if metrics.contains(&format!("oslc_bridge_config_{line}\n")) {
             return metrics;

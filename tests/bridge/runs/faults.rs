@@ -34,6 +34,11 @@ async fn a_post_that_is_repeated_with_its_key_gets_the_same_request() {
     post_with_key(&rig.bridge, &"k".repeat(256), &body).await.assert_error(400, "Idempotency-Key");
 }
 
+/// How many rounds are sure to send their trigger. In the others, that is up to the machine's timing.
+pub fn sure_to_trigger(points: &[&str]) -> usize {
+    points.iter().filter(|point| **point == "POST").count()
+}
+
 /// Each round kills the bridge after the next call with that text, and the client repeats its POST as a careful one
 /// would. Gives the note and the result of each.
 pub async fn kill_at(
@@ -96,7 +101,7 @@ async fn killed_at_any_point_each_request_starts_at_most_once_and_tells_the_trut
             _ => panic!("{note} has started {builds:?}"),
         }
     }
-    assert!(found >= 12 && rig.starts("team/app") == found, "{found}");
+    assert!(found >= sure_to_trigger(&points) && rig.starts("team/app") == found, "{found}");
     assert_eq!(rig.bridge.members("/oslc/ci/results", &[]).await.len(), results.len());
 }
 

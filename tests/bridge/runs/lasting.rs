@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::support::{Fault, JenkinsRig, Reply, with_query};
+use crate::support::{Fault, JenkinsRig, Reply, eventually, with_query};
 
 const RESULTS: &str = "/oslc/ci/results";
 const LONG_AGO: Duration = Duration::from_secs(500);
@@ -43,12 +43,7 @@ async fn retention_ends_finished_results_only() {
     let (waiting, result) = (rig.run("team:app", &[]).await, rig.run("plain", &[]).await);
     rig.finish(&result).await;
     rig.change("plain", |job| job.builds.clear());
-    for _ in 0..300 {
-        if rig.bridge.get(&result).await.status == 404 {
-            break;
-        }
-        tokio::time::sleep(Duration::from_millis(100)).await;
-    }
+    eventually("the result is gone", async || rig.bridge.get(&result).await.status == 404).await;
     assert_eq!(rig.bridge.graph(&with_query(RESULTS, &[])).await.members(), [waiting]);
 }
 

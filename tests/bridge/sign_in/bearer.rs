@@ -4,7 +4,7 @@ use reqwest::Method;
 use serde_json::json;
 
 use super::{Guarded, ISSUE, PLAN};
-use crate::support::{Fault, Issuer, Reply, request};
+use crate::support::{Fault, Issuer, Reply, patience, request};
 
 impl Issuer {
     /// `ci` is for its users, and `bugs` takes its callers' own credentials.
@@ -79,7 +79,7 @@ async fn keys_rotate_and_outlast_a_dead_issuer() {
     assert!(guarded.rig.bridge.folder.run(&["check"]).await.1.contains("error: the OpenID Connect issuer"));
     issuer.tap.heal();
     let eventually = async |token: &str| {
-        for _ in 0..100 {
+        for () in patience() {
             if with(&guarded, token, PLAN).await.status == 200 {
                 return;
             }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use reqwest::Method;
 
 use super::{FORM, Guarded, ISSUE, PLAN, RIGHTS};
-use crate::support::{JenkinsRig, request};
+use crate::support::{JenkinsRig, eventually, request};
 
 /// Who may GET it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -115,9 +115,8 @@ async fn each_route_lets_in_only_who_may() {
     guarded.rig.change("plain", |job| job.artifacts = vec![("out.bin".into(), 1)]);
     let run = last(guarded.post("writer", "/oslc/ci/requests", &request(PLAN, &[])).await.created());
     guarded.rig.advance(JenkinsRig::RUN_TIME * 2);
-    while !guarded.get("reader", &format!("/oslc/ci/results/{run}")).await.body.contains("oslc_auto:complete") {
-        tokio::time::sleep(std::time::Duration::from_millis(100)).await;
-    }
+    let result = format!("/oslc/ci/results/{run}");
+    eventually("the run ends", async || guarded.get("reader", &result).await.body.contains("oslc_auto:complete")).await;
     let comment =
         guarded.post("writer", &format!("{ISSUE}/comments"), "[] <http://purl.org/dc/terms/description> 'x' .").await;
     let made = [

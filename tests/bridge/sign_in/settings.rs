@@ -1,5 +1,5 @@
 use super::{Guarded, PLAN, SECRET, sign_in};
-use crate::support::{Bridge, Folder, JenkinsRig};
+use crate::support::{Bridge, Folder, JenkinsRig, eventually};
 
 const SHARED: &str = "backends: { ci: { mapping: jenkins, url: 'http://127.0.0.1:1' } }";
 
@@ -77,12 +77,8 @@ async fn a_reload_cannot_take_the_sign_in_from_a_public_address() {
         "bridge.yaml",
         &format!("version: 1\nlisten: {}\nbackends: {{ {ci} }}", bridge.url.replace("http://", "")),
     );
-    for _ in 0..200 {
-        if bridge.get("/metrics").await.body.contains("last_reload_successful 0\n") {
-            break;
-        }
-        tokio::time::sleep(std::time::Duration::from_millis(100)).await;
-    }
+    let has_failed = async || bridge.get("/metrics").await.body.contains("last_reload_successful 0\n");
+    eventually("the reload fails", has_failed).await;
     assert!(bridge.log().contains("takes a restart"), "{}", bridge.log());
     assert_eq!(bridge.get(PLAN).await.status, 401);
 }

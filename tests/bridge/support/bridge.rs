@@ -1,7 +1,7 @@
 //! The binary under test, and a client for it.
 
 use std::process::Child;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use reqwest::Method;
 use sqlx::{AnyConnection, Connection};
@@ -184,7 +184,7 @@ impl Bridge {
     /// Polls until the resource is in the state, such as `oslc_auto:complete`.
     pub async fn await_state(&self, uri: &str, state: &str) -> Graph {
         let mut last = String::new();
-        for _ in 0..600 {
+        for () in patience() {
             let graph = self.graph(uri).await;
             last = graph.one(uri, "oslc_auto:state");
             if last == state {
@@ -209,9 +209,15 @@ impl Drop for Bridge {
     }
 }
 
+/// The turns of a polling loop. They end only to keep a test from hanging, so a busy machine has time to spare.
+pub fn patience() -> impl Iterator<Item = ()> {
+    let end = Instant::now() + Duration::from_secs(100);
+    std::iter::from_fn(move || (Instant::now() < end).then_some(()))
+}
+
 /// Polls until it holds.
 pub async fn eventually(what: &str, holds: impl AsyncFn() -> bool) {
-    for _ in 0..1200 {
+    for () in patience() {
         if holds().await {
             return;
         }

@@ -14,7 +14,7 @@ mod reply;
 mod tap;
 mod tracker;
 
-pub use bridge::{Bridge, client, eventually, free_port, with_query};
+pub use bridge::{Bridge, client, eventually, free_port, patience, with_query};
 pub use folder::Folder;
 pub use forge::{Brand, Forge};
 pub use github::GitHubRig;

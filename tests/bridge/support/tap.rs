@@ -87,7 +87,7 @@ impl Tap {
     /// Returns when this many further calls have contained `part`.
     pub async fn await_calls(&self, part: &str, further: usize) {
         let wanted = self.count(part) + further;
-        for _ in 0..3000 {
+        for () in super::patience() {
             if self.count(part) >= wanted {
                 return;
             }
@@ -154,12 +154,18 @@ fn reset() -> ! {
     std::panic::resume_unwind(Box::new(()))
 }
 
+/// The server never sees a caller die. Buildbot 4.3 writes answers from a thread, and a connection that ends meanwhile
+/// spoils its file descriptor: the next connection to get that is reset, or the next build ends in an exception.
 pub(super) async fn forward(client: &reqwest::Client, url: &str, request: Request) -> Response {
     let (head, body) = request.into_parts();
     let body = axum::body::to_bytes(body, usize::MAX).await.unwrap_or_default();
     let request = client.request(head.method, format!("{url}{}", head.uri)).headers(head.headers).body(body);
-    let mut response = request.send().await.unwrap();
-    let (status, mut headers) = (response.status(), std::mem::take(response.headers_mut()));
-    headers.remove("transfer-encoding");
-    (status, headers, Body::from_stream(response.bytes_stream())).into_response()
+    let exchange = tokio::spawn(async {
+        let mut response = request.send().await?;
+        let (status, mut headers) = (response.status(), std::mem::take(response.headers_mut()));
+        headers.remove("transfer-encoding");
+        reqwest::Result::Ok((status, headers, Body::from(response.bytes().await?)))
+    });
+    let Ok(Ok(answer)) = exchange.await else { reset() };
+    answer.into_response()
 }
