@@ -7,7 +7,7 @@ use tokio::sync::{Mutex, MutexGuard};
 
 use crate::behaviour::{behaves, seeded};
 use crate::runs::faults::{kill_at, sure_to_trigger};
-use crate::support::{Bridge, Fault, Folder, Tap, client, eventually, patience, request, variable};
+use crate::support::{Bridge, Fault, Folder, Tap, client, patience, request, variable};
 
 /// A builder runs one build at a time, and replaces waiting requests. So one test has it at a time.
 static TURN: Mutex<()> = Mutex::const_new(());
@@ -33,20 +33,16 @@ impl Rig {
 }
 
 /// Buildbot's own word. Under load it breaks some answers, which shows only if it closes the connection.
-async fn list(kind: &str, target: &str) -> Vec<Value> {
-    let url = format!("{}/api/v2/{target}", variable("BUILDBOT_URL"));
+async fn builds(builder: &str) -> Vec<Value> {
+    let url = format!("{}/api/v2/builders/{builder}/builds?property=*", variable("BUILDBOT_URL"));
     let read = async || client().get(&url).header("connection", "close").send().await?.bytes().await;
     for () in patience() {
         if let Some(answer) = read().await.ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()) {
-            return answer[kind].as_array().unwrap().clone();
+            return answer["builds"].as_array().unwrap().clone();
         }
         tokio::time::sleep(Duration::from_millis(100)).await;
     }
     panic!("{url} gives no whole answer");
-}
-
-async fn builds(builder: &str) -> Vec<Value> {
-    list("builds", &format!("builders/{builder}/builds?property=*")).await
 }
 
 #[tokio::test]
@@ -148,8 +144,8 @@ async fn killed_at_any_point_it_starts_each_build_at_most_once_and_then_behaves(
     let mut results = kill_at(&points, &mut rig.bridge, &rig.tap, body, || {}).await;
     rig.tap.inject("POST", Fault::LoseAnswer(502));
     results.push(("lost".into(), rig.bridge.post("/oslc/ci/requests", &body("lost")).await.result()));
-    let is_idle = async || list("buildrequests", "buildrequests?complete=false").await.is_empty();
-    eventually("Buildbot is idle", is_idle).await;
+    // Requests run in order, so the last one ends last.
+    rig.bridge.await_state(&results.last().unwrap().1, "oslc_auto:complete").await;
 
     let (all, mut found) = (builds("smoke").await, 0);
     for (note, result) in &results {

@@ -1,10 +1,8 @@
-use std::time::Duration;
-
 use reqwest::Method;
 use serde_json::json;
 
 use super::{Guarded, ISSUE, PLAN};
-use crate::support::{Fault, Issuer, Reply, patience, request};
+use crate::support::{Fault, Issuer, Reply, eventually, request};
 
 impl Issuer {
     /// `ci` is for its users, and `bugs` takes its callers' own credentials.
@@ -78,19 +76,11 @@ async fn keys_rotate_and_outlast_a_dead_issuer() {
     with(&guarded, &old, PLAN).await.assert_error(503, "issuer cannot be used");
     assert!(guarded.rig.bridge.folder.run(&["check"]).await.1.contains("error: the OpenID Connect issuer"));
     issuer.tap.heal();
-    let eventually = async |token: &str| {
-        for () in patience() {
-            if with(&guarded, token, PLAN).await.status == 200 {
-                return;
-            }
-            tokio::time::sleep(Duration::from_millis(200)).await;
-        }
-        panic!("the token is never taken");
-    };
-    eventually(&old).await;
+    let is_taken = async |token: &str| with(&guarded, token, PLAN).await.status == 200;
+    eventually("the old token is taken", async || is_taken(&old).await).await;
     issuer.rotate("second");
     let new = issuer.token("ES256", json!({}));
-    eventually(&new).await;
+    eventually("the new token is taken", async || is_taken(&new).await).await;
     issuer.tap.inject("/", Fault::Answer(500, ""));
     with(&guarded, &old, PLAN).await.assert_error(401, "no key of the issuer");
     with(&guarded, &new, PLAN).await.ok();
